@@ -94,6 +94,8 @@ export interface StartEvent extends Timed {
   devices: DeviceInfo[];
   /** The record that this one continues. Its events follow this line, up to a gap whose cause is "resume". */
   resumes?: { id: string; folder: string };
+  /** True if its result was to be posted somewhere. Where is a secret, and is in no record. */
+  notifies?: boolean;
 }
 
 /** A device answered as the model that the bench file names. It comes again after each resume. */

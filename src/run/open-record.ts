@@ -51,7 +51,7 @@ export async function openRecord(prepared: PreparedRun, unit: Unit, clock: Clock
 }
 
 function startEvent(
-  { bench, simulated }: PreparedRun,
+  { bench, simulated, targets }: PreparedRun,
   unit: Unit,
   sources: { plan: PlacedSource[]; bench: PlacedSource[] },
   now: Date,
@@ -88,6 +88,7 @@ function startEvent(
     meta: unit.meta,
     devices: describeDevices(unit, now),
     resumes: resumes && { id: resumes.start.id, folder: basename(resumes.folder) },
+    notifies: targets.length > 0 || undefined,
   };
 }
 
