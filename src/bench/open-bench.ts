@@ -1,5 +1,6 @@
 import { Bus } from "../bus/bus.js";
 import { lockPort, type PortLock } from "../bus/port-lock.js";
+import { watchForRivals } from "../bus/rivals.js";
 import { serialTransport } from "../bus/serial.js";
 import type { Station } from "../bus/station.js";
 import { isGateway, tcpTransport } from "../bus/tcp.js";
@@ -52,7 +53,9 @@ export class OpenBench {
     const open = (config: BusConfig): Bus => {
       const direct = simulation ? simulation.transport(config.name) : transportFor(config);
       const transport = locks.get(config)?.guarding(direct) ?? direct;
-      return new Bus({ ...config, transport, clock, graceMs, quietUntil, trace });
+      const rivals = simulation ? undefined : watchForRivals(config.port);
+      const line = { ...config, transport, rivals };
+      return new Bus({ ...line, clock, graceMs, quietUntil, trace });
     };
     this.buses = new Map(configs.map((config) => [config.name, open(config)]));
     this.#locks = locks;

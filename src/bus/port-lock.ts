@@ -1,6 +1,7 @@
 import { realpathSync } from "node:fs";
 import { BenchseqError } from "../core/errors.js";
 import { type Lock, tryLock } from "../core/lock.js";
+import { lockerOf } from "../core/processes.js";
 import { isGateway } from "./tcp.js";
 import type { Transport } from "./transport.js";
 
@@ -36,7 +37,11 @@ export async function lockPort(port: string, holder: string): Promise<PortLock> 
   async function take(key: string, code: "PORT_BUSY" | "LINK", isNeeded?: () => boolean): Promise<Lock> {
     const lock = await tryLock(portLockKey(key), holder, isNeeded);
     if ("release" in lock) return lock;
-    throw new BenchseqError(code, `${port} is in use by ${lock.heldBy}. Wait for that to end, or stop it.`);
+    throw inUse(code, lock.heldBy);
+  }
+
+  function inUse(code: "PORT_BUSY" | "LINK", by: string): BenchseqError {
+    return new BenchseqError(code, `${port} is in use by ${by}. Wait for that to end, or stop it.`);
   }
 
   const name = await take(port, "PORT_BUSY");
@@ -54,9 +59,14 @@ export async function lockPort(port: string, holder: string): Promise<PortLock> 
     await name.release();
   }
 
-  await follow("PORT_BUSY").catch(async (error) => {
+  try {
+    await follow("PORT_BUSY");
+    // A terminal program locks the device itself, as does a benchseq that shares no folder with this one.
+    const locker = lockerOf(port);
+    if (locker) throw inUse("PORT_BUSY", locker);
+  } catch (error) {
     await release();
     throw error;
-  });
+  }
   return { guarding: (transport) => (listener) => follow("LINK").then(() => transport(listener)), release };
 }

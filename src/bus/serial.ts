@@ -1,18 +1,24 @@
-import { readSync, writeSync } from "node:fs";
+import { readSync, statSync, writeSync } from "node:fs";
 import { createRequire } from "node:module";
 import { within } from "../core/clock.js";
 import { BenchseqError, messageOf, systemCode } from "../core/errors.js";
+import { lockerOf } from "../core/processes.js";
 import { realClock } from "../core/real-clock.js";
+import { OPEN_LIMIT_MS, SlowOpens } from "./slow-open.js";
 import type { Connection, Listener, Transport } from "./transport.js";
 
 type Binding = typeof import("serialport").SerialPort.binding;
 type Port = Awaited<ReturnType<Binding["open"]>>;
 type UnixPort = Extract<Port, { poller: unknown }>;
 
-/** Opening, flushing and closing can all hang on an adapter that has gone. */
-const OPEN_LIMIT_MS = 3000;
+/** Once a run is under way, a long wait would put off the end of its grace, and with that the other supplies' "off". */
+const REOPEN_WAIT_MS = 3000;
+/** Flushing and closing can hang on an adapter that has gone. */
 const CLOSE_LIMIT_MS = 500;
 const READ_BYTES = 1024;
+
+const OUT_OF_REACH =
+  "If it is a Bluetooth port, check that the instrument is on, paired and in range. Otherwise plug the adapter in again.";
 
 /** serialport's native binding. Its stream would queue writes, which could then go out after a reconnect. */
 export function serialBinding(): Binding {
@@ -20,16 +26,31 @@ export function serialBinding(): Binding {
   return serialport.SerialPort.binding;
 }
 
+const opens = new SlowOpens<Port>(realClock);
+
 export function serialTransport(path: string, baud: number): Transport {
+  let waitMs = OPEN_LIMIT_MS;
   return async (listener) => {
-    const opening: Promise<Port> = serialBinding().open({ path, baudRate: baud });
-    const port = await within(realClock, OPEN_LIMIT_MS, opening).catch((error) => {
+    const open = (): Promise<Port> => serialBinding().open({ path, baudRate: baud });
+    const port = await opens.open([path, baud, nodeOf(path)].join(), waitMs, open).catch((error) => {
       throw cannotOpen(path, messageOf(error));
     });
-    if (port) return new SerialConnection(port, listener);
-    opening.then((late) => late.close()).catch(() => undefined);
-    throw cannotOpen(path, "it hangs");
+    if (!port) {
+      throw new BenchseqError("LINK", `${path} does not open: the system keeps benchseq waiting. ${OUT_OF_REACH}`);
+    }
+    waitMs = REOPEN_WAIT_MS;
+    return new SerialConnection(port, listener);
   };
+}
+
+/** An adapter that is plugged in again gets a new node, which need not wait for an open that hangs on the old one. */
+function nodeOf(path: string): number | undefined {
+  try {
+    // Windows would open the port to answer this.
+    return process.platform === "win32" ? undefined : statSync(path).ino;
+  } catch {
+    return undefined;
+  }
 }
 
 function cannotOpen(path: string, cause: string): BenchseqError {
@@ -43,7 +64,10 @@ function cannotOpen(path: string, cause: string): BenchseqError {
     return new BenchseqError("LINK", `You have no permission to open ${path}. ${advice}`);
   }
   if (/lock port|busy|access denied/i.test(cause)) {
-    const advice = "Close that program: a terminal, a vendor's tool and ModemManager are the usual ones.";
+    const holder = lockerOf(path);
+    const advice = holder
+      ? `Close ${holder}.`
+      : "Close that program: a terminal, a vendor's tool, ModemManager and a benchseq in a container are the usual ones.";
     return new BenchseqError("LINK", `Another program holds ${path}. ${advice}`);
   }
   const detail = cause.replace(/^Error:? /, "");

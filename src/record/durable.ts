@@ -25,6 +25,20 @@ export async function writeDurably(
   }
 }
 
+/** Replaces a file's text in the room that it already has, filling the rest with spaces. A power cut can tear it. */
+export async function overwrite(path: string, text: string): Promise<void> {
+  const file = await open(path, "r+");
+  try {
+    const bytes = Buffer.alloc((await file.stat()).size, " ");
+    if (Buffer.byteLength(text) > bytes.length) throw new Error("it does not fit");
+    bytes.write(text);
+    await file.writeFile(bytes);
+    await file.datasync();
+  } finally {
+    await file.close();
+  }
+}
+
 /** Makes the names of new files survive a power cut. Windows and some network shares cannot, and need not. */
 export async function syncFolder(folder: string): Promise<void> {
   const handle = await open(folder, "r").catch(() => undefined);

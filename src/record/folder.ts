@@ -5,6 +5,7 @@ import { accessSync, constants, existsSync, statSync } from "node:fs";
 import { mkdir } from "node:fs/promises";
 import { dirname, isAbsolute, join, relative, sep } from "node:path";
 import { invalidInput, messageOf, systemCode } from "../core/errors.js";
+import { makeFolders } from "../core/folders.js";
 import type { SourceFile } from "../input/source-file.js";
 import { writeDurably } from "./durable.js";
 import type { SourceInfo } from "./events.js";
@@ -49,7 +50,7 @@ export async function makeRecordFolder(
 ): Promise<string> {
   const time = `${new Date(wallMs).toISOString().slice(0, 19).replaceAll(":", "-")}Z`;
   const name = [time, ...labels.map((label) => slug(label ?? ""))].filter(Boolean).join("_");
-  await mkdirs(out);
+  await makeFolders(out);
   for (let number = 1; ; number++) {
     const folder = join(out, number === 1 ? name : `${name}_${number}`);
     try {
@@ -59,15 +60,6 @@ export async function makeRecordFolder(
       if (systemCode(error) !== "EEXIST") throw error;
     }
   }
-}
-
-/** Node's recursive mkdir never returns on a file system that refuses new names with ENOENT, as /proc does. */
-async function mkdirs(folder: string): Promise<void> {
-  if (existsSync(folder)) return;
-  await mkdirs(dirname(folder));
-  await mkdir(folder).catch((error) => {
-    if (systemCode(error) !== "EEXIST") throw error;
-  });
 }
 
 export interface PlacedSource extends SourceInfo {
@@ -102,10 +94,12 @@ export function placeSources(
   }
 }
 
+/** Writes those that are not there. */
 export async function writeSources(folder: string, sources: readonly PlacedSource[]): Promise<void> {
   for (const { file, source } of sources) {
     const path = join(folder, SOURCE_FOLDER, file);
-    await mkdir(dirname(path), { recursive: true });
+    if (existsSync(path)) continue;
+    await makeFolders(dirname(path));
     await writeDurably(path, source.bytes);
   }
 }

@@ -1,8 +1,11 @@
-import { type FileHandle, open } from "node:fs/promises";
+import { randomBytes } from "node:crypto";
+import { type FileHandle, open, stat, unlink } from "node:fs/promises";
 import { join } from "node:path";
 import { type Clock, type Timer, within } from "../core/clock.js";
-import { BenchseqError, messageOf } from "../core/errors.js";
+import { BenchseqError, messageOf, systemCode } from "../core/errors.js";
+import { makeFolders } from "../core/folders.js";
 import { relaxedClock } from "../core/real-clock.js";
+import { writeDurably } from "./durable.js";
 import type { EndEvent, JournalEvent } from "./events.js";
 import { JOURNAL_FILE, JournalReader } from "./journal-reader.js";
 
@@ -16,9 +19,29 @@ const STUCK_AFTER_MS = 30_000;
 /** With more characters than this waiting, work that can wait for the disk does. */
 const BACKLOG = 128 * 1024;
 
+/** How often the journal is looked for under its name. Writing to a file that has been deleted does not fail. */
+const LOOK_EVERY_MS = 1000;
+
+/** Room for the end of the journal and for the run's file in the state folder. */
+const RESERVE_BYTES = 32 * 1024;
+
 export function diskError(folder: string, error: unknown): BenchseqError {
   const advice = "Free some space, or choose another folder with --out.";
   return new BenchseqError("DISK", `The record in ${folder} could not be written (${messageOf(error)}). ${advice}`);
+}
+
+export function removedError(folder: string): BenchseqError {
+  const advice = "Keep clean-up jobs and sync tools away from it, or choose another folder with --out.";
+  return new BenchseqError("DISK", `The record in ${folder} was deleted or moved during the run. ${advice}`);
+}
+
+/** Takes up room in `folder` until the file is closed or its process dies. The file has no name to be left behind. */
+async function reserveRoom(folder: string): Promise<FileHandle | undefined> {
+  const path = join(folder, "reserve");
+  const file = await open(path, "wx").catch(() => undefined);
+  // Zeros would take no room on a disk that compresses.
+  await Promise.allSettled([file && unlink(path), file?.writeFile(randomBytes(RESERVE_BYTES))]);
+  return file;
 }
 
 function toLines(events: readonly JournalEvent[]): string {
@@ -28,28 +51,35 @@ function toLines(events: readonly JournalEvent[]): string {
 /** Appends to a new journal without ever blocking. After a failure it writes nothing more, so there are no holes. */
 export class JournalWriter {
   failure: BenchseqError | undefined;
-  /** Hears of the first failure. */
+  /** Set once the journal has lost its name. It is still written to, and `close` puts it back. */
+  removal: BenchseqError | undefined;
+  /** Hears of the first failure, and of a removal. */
   onFailure: ((failure: BenchseqError) => void) | undefined;
   readonly #folder: string;
   readonly #file: FileHandle;
+  readonly #reserve: FileHandle | undefined;
   readonly #clock: Clock;
   #waiting = "";
   #written: Promise<void> = Promise.resolve();
   #timer: Timer | undefined;
+  #lookout: Timer | undefined;
   #urgent: Timer | undefined;
   #congestion: Promise<void> | undefined;
   #syncedAt = -Infinity;
   #closed = false;
 
-  private constructor(folder: string, file: FileHandle, clock: Clock) {
+  private constructor(folder: string, file: FileHandle, reserve: FileHandle | undefined, clock: Clock) {
     this.#folder = folder;
     this.#file = file;
+    this.#reserve = reserve;
     this.#clock = clock;
+    this.#lookSoon();
   }
 
   /** `clock` is the run's: virtual time stands still while the disk catches up. */
   static async create(folder: string, clock: Clock): Promise<JournalWriter> {
-    return new JournalWriter(folder, await open(join(folder, JOURNAL_FILE), "ax"), clock);
+    const file = await open(join(folder, JOURNAL_FILE), "ax+");
+    return new JournalWriter(folder, file, await reserveRoom(folder), clock);
   }
 
   append(event: JournalEvent): void {
@@ -79,8 +109,42 @@ export class JournalWriter {
     this.#closed = true;
     this.#timer?.cancel();
     this.#urgent?.cancel();
+    this.#lookout?.cancel();
+    await this.#attempt(async () => this.#reserve?.close());
     await this.#write(true);
+    if (this.removal) await this.#putBack();
     await this.#attempt(() => this.#file.close());
+  }
+
+  /** Sets `removal` if the journal's name leads to nothing, or to another file. */
+  async lookForRemoval(): Promise<void> {
+    if (this.removal || this.failure) return;
+    const named = stat(join(this.#folder, JOURNAL_FILE), { bigint: true });
+    const isGone = Promise.all([named, this.#file.stat({ bigint: true })]).then(
+      // Some file systems make inode numbers up, so those alone prove nothing.
+      ([found, own]) => found.ino !== own.ino && own.nlink === 0n,
+      (error) => systemCode(error) === "ENOENT" || systemCode(error) === "ENOTDIR",
+    );
+    if (!(await within(relaxedClock, STUCK_AFTER_MS, isGone)) || this.#closed || this.removal) return;
+    this.removal = removedError(this.#folder);
+    this.onFailure?.(this.removal);
+  }
+
+  #lookSoon(): void {
+    this.#lookout = relaxedClock.at(relaxedClock.now() + LOOK_EVERY_MS, async () => {
+      await this.lookForRemoval();
+      if (!this.#closed) this.#lookSoon();
+    });
+  }
+
+  /** A deleted file can be read for as long as it is open. */
+  async #putBack(): Promise<void> {
+    try {
+      await makeFolders(this.#folder);
+      await writeDurably(join(this.#folder, JOURNAL_FILE), this.#file.createReadStream({ start: 0, autoClose: false }));
+    } catch (error) {
+      this.failure ??= diskError(this.#folder, error);
+    }
   }
 
   /** For what a kill must not erase: a resume would go on as if it had not happened. */

@@ -1,9 +1,11 @@
 import { createHash, type KeyObject, verify } from "node:crypto";
+import { createReadStream } from "node:fs";
 import { lstat, readFile, stat } from "node:fs/promises";
 import { join } from "node:path";
 import { invalidInput, messageOf } from "../core/errors.js";
 import { filesIn, sha256OfFile } from "./contents.js";
 import { JOURNAL_FILE } from "./journal-reader.js";
+import { faultInShape } from "./journal-shape.js";
 import { parseSums, SIGNATURE_FILE, SUMS_FILE } from "./sums.js";
 import { unzipOne, zipNames } from "./zip.js";
 
@@ -17,6 +19,8 @@ export interface Verification {
   /** How many files the seal lists. */
   files: number;
   differences: Difference[];
+  /** Present if the journal is as sealed, and yet is not that of one whole run: what is wrong with it. */
+  journalFault?: string;
   /** "unchecked": there is one, but no key was given. */
   signature: "none" | "unchecked" | "valid" | "invalid";
 }
@@ -26,9 +30,10 @@ interface Contents {
   files: string[];
   read(file: string): Promise<Uint8Array | undefined>;
   sha256(file: string): Promise<string | undefined>;
+  journal(): AsyncIterable<Uint8Array>;
 }
 
-/** Compares a record, as a folder or a zip, with its seal. With a key, it is intact only if that key signed it. */
+/** Compares a record, as a folder or a zip, with its seal, and checks its journal's shape. With a key, it is intact only if that key signed it. */
 export async function verifyRecord(path: string, key?: KeyObject): Promise<Verification> {
   const contents = await open(path);
   const has = (file: string): boolean => contents.files.includes(file);
@@ -47,8 +52,10 @@ export async function verifyRecord(path: string, key?: KeyObject): Promise<Verif
   if (key && signature === "unchecked") {
     signature = verify(null, list, key, (await read(SIGNATURE_FILE)) ?? new Uint8Array()) ? "valid" : "invalid";
   }
-  const intact = differences.length === 0 && (!key || signature === "valid");
-  return { intact, files: sums?.size ?? 0, differences, signature };
+  const asSealed = sums && !differences.some(({ file }) => file === JOURNAL_FILE);
+  const journalFault = asSealed ? await faultInShape(contents.journal()) : undefined;
+  const intact = differences.length === 0 && !journalFault && (!key || signature === "valid");
+  return { intact, files: sums?.size ?? 0, differences, signature, ...(journalFault && { journalFault }) };
 }
 
 async function compare(contents: Contents, sums: ReadonlyMap<string, string>): Promise<Difference[]> {
@@ -88,6 +95,7 @@ async function folderContents(folder: string): Promise<Contents> {
     files: await filesIn(folder),
     read: (file) => ifPlain(file, (path) => readFile(path)),
     sha256: (file) => ifPlain(file, sha256OfFile),
+    journal: () => createReadStream(join(folder, JOURNAL_FILE)),
   };
 }
 
@@ -101,6 +109,9 @@ function zipContents(zip: Uint8Array): Contents {
   return {
     files: names.map((name) => (name.startsWith(root) ? name.slice(root.length) : `../${name}`)).sort(),
     read,
+    async *journal() {
+      yield (await read(JOURNAL_FILE)) ?? new Uint8Array();
+    },
     async sha256(file) {
       const bytes = await read(file);
       return bytes && createHash("sha256").update(bytes).digest("hex");

@@ -1,8 +1,13 @@
 import type { KeyObject } from "node:crypto";
+import { existsSync } from "node:fs";
+import { utimes } from "node:fs/promises";
+import { join } from "node:path";
 import type { BenchseqError } from "../core/errors.js";
 import type { EndEvent, StartEvent } from "../record/events.js";
 import { EXIT } from "../record/exit-code.js";
-import { diskError, endJournal } from "../record/journal-writer.js";
+import { writeSources } from "../record/folder.js";
+import { JOURNAL_FILE } from "../record/journal-reader.js";
+import { diskError, endJournal, removedError } from "../record/journal-writer.js";
 import type { FinishedRun } from "../record/result.js";
 import { sealRecord } from "../record/seal.js";
 import type { OpenRecord } from "./open-record.js";
@@ -30,19 +35,21 @@ export async function publish(folder: string, key: KeyObject | undefined): Promi
 
 /** Ends a run's record. If it cannot be saved, the result is an error, and the disk is left with no word of a pass. */
 export async function closeRecord(
-  { folder, start, journal }: OpenRecord,
-  end: EndEvent,
+  { folder, start, journal, sources }: OpenRecord,
+  planned: EndEvent,
   key: KeyObject | undefined,
 ): Promise<FinishedRun> {
+  await journal.lookForRemoval();
+  const end = journal.removal ? unsaved(planned, journal.removal) : planned;
   journal.append(end);
   await journal.close();
   let failure = journal.failure;
-  if (!failure) {
-    try {
-      return await publish(folder, key);
-    } catch (error) {
-      failure = diskError(folder, error);
-    }
+  try {
+    // Whatever deleted a part of the record may have taken these too.
+    if (existsSync(folder)) await writeSources(folder, sources);
+    if (!failure) return await publish(folder, key);
+  } catch (error) {
+    failure ??= existsSync(join(folder, JOURNAL_FILE)) ? diskError(folder, error) : removedError(folder);
   }
   return salvage(folder, start, unsaved(end, failure), key);
 }
@@ -60,7 +67,12 @@ async function salvage(
   key: KeyObject | undefined,
 ): Promise<FinishedRun> {
   try {
-    await endJournal(folder, [], end);
+    await endJournal(folder, [], end).catch(async (error) => {
+      // With no end, only its age tells a list of runs that it is not being written any more.
+      const longAgo = new Date(Date.parse(start.startedAt) - 60_000);
+      await utimes(join(folder, JOURNAL_FILE), longAgo, longAgo);
+      throw error;
+    });
     return await publish(folder, key);
   } catch {
     const { resultDespite } = await loadReports();

@@ -3,6 +3,8 @@ import { rm } from "node:fs/promises";
 import { type OpenOptions, openBench } from "../bench/open-bench.js";
 import { Cancellation } from "../core/cancellation.js";
 import type { Clock } from "../core/clock.js";
+import { invalidInput } from "../core/errors.js";
+import { nodeProblem } from "../core/package.js";
 import { realClock } from "../core/real-clock.js";
 import { VirtualClock } from "../core/virtual-clock.js";
 import { displayPath } from "../input/source-file.js";
@@ -32,6 +34,8 @@ async function standFor({ simulated, options, bench, units }: PreparedRun): Prom
  * only before anything has been sent, and then leaves no record.
  */
 export async function executeRun(prepared: PreparedRun, stand?: Stand): Promise<FinishedRun[]> {
+  const tooOld = nodeProblem();
+  if (tooOld) throw invalidInput(tooOld);
   const { options, units, targets } = prepared;
   const { clock, simulation } = stand ?? (await standFor(prepared));
   if (options.signal) setMaxListeners(units.length + 10, options.signal);

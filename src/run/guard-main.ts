@@ -3,7 +3,7 @@ import { write } from "node:fs";
 import { createInterface } from "node:readline";
 import { serialBinding } from "../bus/serial.js";
 import { sleep } from "../core/clock.js";
-import { tryLock } from "../core/lock.js";
+import { type Lock, tryLock } from "../core/lock.js";
 import { realClock } from "../core/real-clock.js";
 import { printableLines } from "../core/text.js";
 import type { NotifyTarget } from "../notify/targets.js";
@@ -18,6 +18,7 @@ const LOCK_RETRY_MS = 10;
 
 const runner = Number(process.argv[2]);
 const runs = new Map<string, OpenRun>();
+const locks: Lock[] = [];
 let targets: readonly NotifyTarget[] = [];
 let missedBeats = 0;
 let cause = "The runner was killed, or crashed.";
@@ -31,7 +32,10 @@ function say(message: string): void {
 async function takeCharge({ id }: OpenRun): Promise<boolean> {
   for (let attempt = 0; attempt < LOCK_ATTEMPTS; attempt++) {
     const lock = await tryLock(runLockKey(id), "the guard");
-    if (!("heldBy" in lock)) return true;
+    if (!("heldBy" in lock)) {
+      locks.push(lock);
+      return true;
+    }
     if (lock.heldBy.includes("closing it")) return false;
     await sleep(realClock, LOCK_RETRY_MS);
   }
@@ -75,3 +79,4 @@ await rescue(
   open.filter((_, index) => mine[index]),
   { by: "guard", cause, targets, say },
 );
+await Promise.all(locks.map((lock) => lock.release()));

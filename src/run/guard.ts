@@ -75,6 +75,8 @@ export class Guard {
     const child = spawn(process.execPath, [packageFile("dist/run/guard-main.js"), String(process.pid)], {
       detached: true,
       windowsHide: true,
+      // A port that is slow to open takes up a thread, and must not keep the others waiting.
+      env: { ...process.env, UV_THREADPOOL_SIZE: "32" },
       stdio: ["pipe", "pipe", "inherit"],
     });
     this.#child = child;

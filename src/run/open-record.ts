@@ -18,6 +18,7 @@ export interface OpenRecord {
   folder: string;
   start: StartEvent;
   journal: JournalWriter;
+  sources: readonly PlacedSource[];
   /** The moment on the clock at which the record's time is zero. */
   origin: number;
 }
@@ -37,11 +38,12 @@ export async function openRecord(prepared: PreparedRun, unit: Unit, clock: Clock
     journal = await JournalWriter.create(folder, clock);
     journal.append(start);
     const lastT = resumes ? await copyHistory(resumes.folder, journal) : 0;
-    await Promise.all([writeSources(folder, [...sources.plan, ...sources.bench]), journal.flush()]);
+    const copies = [...sources.plan, ...sources.bench];
+    await Promise.all([writeSources(folder, copies), journal.flush()]);
     await Promise.all([syncFolder(folder), syncFolder(dirname(folder))]);
     // A wall clock that has been set back must not take the record's time with it.
     const startT = Math.max(wallMs - Date.parse(start.startedAt), lastT);
-    return { folder, start, journal, origin: now - startT };
+    return { folder, start, journal, sources: copies, origin: now - startT };
   } catch (error) {
     await journal?.close();
     if (folder) await rm(folder, { recursive: true, force: true }).catch(() => undefined);

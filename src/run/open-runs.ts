@@ -1,10 +1,13 @@
 // A small file for each run that may have outputs on. It is how the next command finds a run that a power cut ended.
-import { mkdir, readdir, readFile, rm } from "node:fs/promises";
+import { readdir, readFile, rm } from "node:fs/promises";
 import { join } from "node:path";
 import type { Reachable } from "../bench/open-bench.js";
+import { makeFolders } from "../core/folders.js";
 import { stateDir } from "../core/state-dir.js";
-import { syncFolder, writeDurably } from "../record/durable.js";
+import { overwrite, syncFolder, writeDurably } from "../record/durable.js";
 import type { EndEvent } from "../record/events.js";
+
+const MARKER_LENGTH = 3000;
 
 /** A supply as a file can hold it. */
 export type SupplyAddress = Omit<Reachable, "model"> & {
@@ -29,6 +32,10 @@ export interface OpenRun {
   supplies: SupplyAddress[];
   /** How the run ended, if a full disk kept that out of its record. */
   end?: EndEvent;
+  /** What became of its runner, if the first to find out could not close the record. */
+  cause?: string;
+  /** Set if its lock is in the state folder. Under the kernel with this boot id, a free lock then proves it dead. */
+  lockedInBoot?: string;
 }
 
 export function addressOf(alias: string, device: Reachable): SupplyAddress {
@@ -50,8 +57,11 @@ export function markerPath(id: string): string {
 }
 
 export async function saveOpenRun(run: OpenRun): Promise<void> {
-  await mkdir(folder(), { recursive: true });
-  await writeDurably(markerPath(run.id), JSON.stringify(run));
+  await makeFolders(folder());
+  const path = markerPath(run.id);
+  // The spaces keep room for its end, since a disk that is full can still be written over.
+  const text = JSON.stringify(run).padEnd(MARKER_LENGTH + 500 * run.supplies.length);
+  await writeDurably(path, text).catch((error) => overwrite(path, text.trimEnd()).catch(() => Promise.reject(error)));
   await syncFolder(folder());
 }
 

@@ -1,13 +1,14 @@
 import { portKey, portLockKey } from "../bus/port-lock.js";
 import { holderOf, type Lock, tryLock } from "../core/lock.js";
 import type { NotifyTarget } from "../notify/targets.js";
-import { listOpenRuns, type OpenRun, readOpenRun, runLockKey } from "./open-runs.js";
+import { listOpenRuns, markerPath, type OpenRun, readOpenRun, runLockKey } from "./open-runs.js";
+import { fateOf } from "./signs-of-life.js";
 
 const CAUSE = "A run was found unclosed: its computer lost power, or its runner and its guard were both killed.";
 
 /**
  * Switches off whatever a run that is no longer alive may have left on at these ports, and closes its record. True
- * once nothing is left; a run whose runner or guard is alive is not touched.
+ * once nothing is left; a run that cannot be shown to be dead is not touched.
  */
 export async function recoverPorts(
   ports: readonly string[],
@@ -29,7 +30,7 @@ export async function recoverRuns(
   unlisted = false,
 ): Promise<boolean> {
   const locks: Lock[] = [];
-  const orphans: OpenRun[] = [];
+  const unlocked: OpenRun[] = [];
   try {
     for (const listed of runs) {
       if (await portInUse(listed)) continue;
@@ -38,8 +39,19 @@ export async function recoverRuns(
       locks.push(lock);
       // Its last owner may have changed it since it was listed.
       const run = unlisted ? listed : await readOpenRun(listed.id);
-      if (run) orphans.push(run);
+      if (run) unlocked.push(run);
     }
+    // A run with no supply is not worth keeping a command waiting for, unless that command is about it.
+    const fates = await Promise.all(unlocked.map((run) => fateOf(run, unlisted || run.supplies.length > 0)));
+    for (const { id, record } of unlocked.filter(
+      (run, index) => fates[index] === "unknown" && run.supplies.length > 0,
+    )) {
+      say(
+        `The run in ${record} cannot be seen from here and may still be going, so it is left alone. ` +
+          `If it is over, use \`benchseq off\` and delete ${markerPath(id)}.`,
+      );
+    }
+    const orphans = unlocked.filter((_, index) => fates[index] === "dead");
     if (orphans.length === 0) return true;
     const { rescue } = await import("./rescue.js");
     return await rescue(orphans, { by: "recovery", cause: CAUSE, targets, say });

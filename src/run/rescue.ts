@@ -107,14 +107,15 @@ async function settle(run: OpenRun, offs: readonly OffOutcome[], rescuer: Rescue
   const confirmed = offs.filter((off) => off.confirmed).map(({ device }) => device);
   const quietly = (error: unknown): void => say(`The state folder could not be updated (${messageOf(error)}).`);
   // Whatever is off now must not be switched off again under a later run.
-  await saveOpenRun({ ...run, supplies, phase: "ended" }).catch(quietly);
+  await saveOpenRun({ cause: rescuer.cause, ...run, supplies, phase: "ended" }).catch(quietly);
   if (confirmed.length > 0) say(`Switched off ${confirmed.join(", ")}, after the run in ${run.record}.`);
   if (supplies.length > 0) {
     say(`${unconfirmedWarning(offs)} If that supply is gone for good, delete ${markerPath(run.id)}.`);
   }
   let diskIsFull = false;
   try {
-    if (existsSync(run.record) && !isSealed(run.record)) await close(run, offs, rescuer);
+    if (existsSync(run.record) && !isSealed(run.record))
+      await close(run, offs, { ...rescuer, cause: run.cause ?? rescuer.cause });
   } catch (error) {
     say(`The record in ${run.record} could not be closed (${messageOf(error)}).`);
     diskIsFull = ["ENOSPC", "EDQUOT", "EFBIG"].includes(systemCode(error) ?? "");
@@ -127,7 +128,7 @@ async function close(run: OpenRun, offs: readonly OffOutcome[], rescuer: Rescuer
   const { say, targets } = rescuer;
   await (run.end ? endJournal(run.record, [], run.end) : endAsInterrupted(run, offs, rescuer));
   const result = await publish(run.record, keyOf(run, say));
-  const cause = run.end ? "A run could not write its report at the time." : rescuer.cause;
+  const cause = result.closedBy === "runner" ? "A run could not write its report at the time." : rescuer.cause;
   say(`${cause} Its record is closed as "${result.verdict}": ${run.record}`);
   if (result.verdict === "interrupted") say(`To go on from there: benchseq resume "${run.record}"`);
   // A runner that reached its end has posted it.

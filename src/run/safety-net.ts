@@ -2,6 +2,7 @@ import { resolve } from "node:path";
 import { busesOf } from "../bench/open-bench.js";
 import { messageOf, systemCode } from "../core/errors.js";
 import { type Lock, tryLock } from "../core/lock.js";
+import { bootId } from "../core/processes.js";
 import { stateDir } from "../core/state-dir.js";
 import { isSupply } from "../instruments/instrument.js";
 import type { EndEvent } from "../record/events.js";
@@ -45,7 +46,9 @@ export class SafetyNet {
     this.#warn = warn;
     this.#run = run;
     this.#lock = tryLock(runLockKey(run.id), RUNNER);
-    this.#saved = this.#lock;
+    this.#saved = this.#lock.then((lock) => {
+      if ("release" in lock && lock.inStateFolder) this.#run = { ...this.#run, lockedInBoot: bootId() };
+    });
     void this.#update({});
   }
 
@@ -79,11 +82,10 @@ export class SafetyNet {
   }
 
   #update(change: Partial<OpenRun>): Promise<void> {
-    const run = { ...this.#run, ...change };
-    this.#run = run;
-    this.#guard.watch(run);
+    this.#run = { ...this.#run, ...change };
+    this.#guard.watch(this.#run);
     const saved = this.#saved
-      .then(() => saveOpenRun(run))
+      .then(() => saveOpenRun(this.#run))
       .catch((error) => {
         this.#warn(
           `The state folder ${stateDir()} cannot be written (${systemCode(error) ?? messageOf(error)}), so after a power cut ` +

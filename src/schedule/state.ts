@@ -2,10 +2,12 @@
 // never renamed, dropped or given another meaning without a new FORMAT and a migration.
 import { createHash } from "node:crypto";
 import { realpathSync } from "node:fs";
-import { mkdir, readFile } from "node:fs/promises";
+import { readFile } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import * as z from "zod";
 import { BenchseqError, invalidInput, messageOf, systemCode } from "../core/errors.js";
+import { makeFolders } from "../core/folders.js";
+import { type Lock, tryLock } from "../core/lock.js";
 import { stateDir } from "../core/state-dir.js";
 import { syncFolder, writeDurably } from "../record/durable.js";
 
@@ -41,6 +43,16 @@ export class StateFile implements StateStore {
     this.path = join(stateDir(), "schedules", `${key}.json`);
   }
 
+  /** Takes the schedule for this process, whichever state folder another may use, or says who has it. */
+  async lock(): Promise<Pick<Lock, "release"> | { heldBy: string }> {
+    const state = await tryLock(`schedule ${this.path}`, "another benchseq");
+    if ("heldBy" in state) return state;
+    const file = await tryLock(`schedule ${this.#schedule}`, "another benchseq");
+    if ("release" in file) return { release: () => file.release().then(state.release) };
+    await state.release();
+    return file;
+  }
+
   async load(): Promise<JobState[]> {
     const refuse = (fault: string): BenchseqError => {
       const message = `The schedule's stored state ${fault}, or delete the file to forget the jobs' last firings.`;
@@ -65,7 +77,7 @@ export class StateFile implements StateStore {
     const entries = jobs.map((job) => ({ ...job, last: new Date(job.last).toISOString() }));
     const text = JSON.stringify({ format: FORMAT, schedule: this.#schedule, jobs: entries }, null, 2);
     try {
-      await mkdir(dirname(this.path), { recursive: true });
+      await makeFolders(dirname(this.path));
       await writeDurably(this.path, `${text}\n`);
       await syncFolder(dirname(this.path));
     } catch (error) {

@@ -3,6 +3,7 @@ import type { Bench, BusConfig } from "../../bench/bench.js";
 import { transportFor } from "../../bench/open-bench.js";
 import { BAUDS, DEFAULT_BAUD, resolvePort } from "../../bench/port.js";
 import { lockPort } from "../../bus/port-lock.js";
+import { watchForRivals } from "../../bus/rivals.js";
 import { isGateway } from "../../bus/tcp.js";
 import { BenchseqError, invalidInput } from "../../core/errors.js";
 import { count, quote } from "../../core/text.js";
@@ -35,6 +36,7 @@ export async function scan(written: string, options: ScanOptions): Promise<void>
     const found = new Map<number, Sighting[]>();
     await recover(access, [port]);
     const lock = bench ? undefined : await lockPort(port, access.holder);
+    const rivals = bench ? undefined : watchForRivals(port);
     try {
       for (const baud of bauds) {
         const direct = access.simulation?.transport(name, baud) ?? transportFor({ name, port, baud });
@@ -58,6 +60,9 @@ export async function scan(written: string, options: ScanOptions): Promise<void>
       if (inPlace) stderr.write(CLEAR_LINE);
       await lock?.release();
     }
+    const rival = rivals?.();
+    if (rival && found.size === 0) throw new BenchseqError("LINK", `Nothing answered on ${port}. ${rival}`);
+    if (rival) say(rival);
     await printBench(port, found, options);
   });
 }

@@ -25,15 +25,16 @@ export async function verify(records: readonly string[], options: { key?: string
 }
 
 export function verificationText(record: string, verification: Verification, key?: KeyObject): string {
-  const { intact, files, differences } = verification;
+  const { intact, files, differences, journalFault } = verification;
   const unsealed = differences.some(({ file, how }) => file === SUMS_FILE && how === "missing");
   const fault =
-    differences.length === 0 && verification.signature === "none"
+    differences.length === 0 && !journalFault && verification.signature === "none"
       ? "matches its hashes, but is NOT signed"
       : "is NOT intact";
   const lines = [
     intact ? `${record} is intact: ${count(files, "file")} as sealed.` : `${record} ${fault}.`,
     ...differences.map(({ file, how }) => `  ${how.padEnd(7)}  ${file}`),
+    ...(journalFault ? [`  ${journalFault} It was sealed that way, so do not rely on its verdict.`] : []),
     unsealed
       ? "  It has no seal: the run is still going, was never closed, or the seal was removed."
       : `  ${signatureText(verification, key && fingerprint(key))}`,
