@@ -1,9 +1,11 @@
 import { printable, printableLines } from "../../core/text.js";
 import type { JournalEvent } from "../../record/events.js";
+import type { FinishedRun } from "../../record/result.js";
 import type { LiveArea } from "../live-area.js";
 import type { Output } from "../output.js";
 import { table } from "../table.js";
 import { eventLine } from "./event-lines.js";
+import { slotLine } from "./summary.js";
 import { UnitView } from "./unit-view.js";
 
 const REDRAW_MS = 200;
@@ -38,6 +40,10 @@ export class Display {
       return;
     const line = eventLine(event, slot, !this.#live, this.#output);
     if (line !== undefined) this.#print(line);
+  }
+
+  slotEnded(result: FinishedRun): void {
+    this.#print(slotLine(result, this.#output));
   }
 
   message(text: string): void {

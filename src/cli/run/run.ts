@@ -4,6 +4,7 @@ import { isatty } from "node:tty";
 import { DEFAULT_BENCH } from "../../bench/find-bench.js";
 import { displayPath } from "../../input/source-file.js";
 import { EXIT, worstExitCode } from "../../record/exit-code.js";
+import type { FinishedRun } from "../../record/result.js";
 import { executeRun } from "../../run/execute.js";
 import type { CommonOptions } from "../../run/options.js";
 import { type PreparedRun, prepareRun } from "../../run/prepare.js";
@@ -38,7 +39,9 @@ async function conduct(flags: Flags, prepare: (hooks: CommonOptions) => Promise<
       ask: keyboard && ((question) => keyboard.ask(question)),
     });
     if (!prepared.units[0]?.resumes) say(benchLine(prepared, flags));
-    const results = await executeRun(prepared);
+    // The rest of a rack may run for days after one unit is done.
+    const onResult = prepared.units.length > 1 ? (result: FinishedRun) => display.slotEnded(result) : undefined;
+    const results = await executeRun({ ...prepared, onResult });
     display.end();
     const many = results.length > 1 || flags.slot !== undefined;
     process.exitCode = worstExitCode(results.map(({ exitCode }) => exitCode ?? EXIT.error));

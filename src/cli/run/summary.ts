@@ -8,10 +8,25 @@ import { isSealed } from "../../record/seal.js";
 import { REPORT_FILE } from "../../report/files.js";
 import { type Colour, paint } from "../colour.js";
 import type { Output } from "../output.js";
+import { stopwatch } from "./event-lines.js";
 
 function verdictColour(verdict: Verdict): Colour {
   if (verdict === "pass") return "green";
   return verdict === "fail" || verdict === "error" ? "red" : "yellow";
+}
+
+function reportLine(record: string): string {
+  if (!isSealed(record)) return "No report could be written.";
+  return `Report: ${printable(displayPath(join(record, REPORT_FILE)))}`;
+}
+
+/** What a rack's progress shows of a unit as soon as it is done. */
+export function slotLine(result: FinishedRun, output: Output): string {
+  const { verdict, reason, simulated, slot, dut, outputsOff, durationMs, record } = result;
+  const word = paint(output, verdictColour(verdict), verdict.toUpperCase().padEnd(8));
+  const warning = outputsOff === false ? `${paint(output, "alarm", "AN OUTPUT MAY STILL BE ON.")} ` : "";
+  const words = printable(`Unit ${dut} is done${simulated ? " (SIMULATED)" : ""}: ${reason}`);
+  return `${stopwatch(durationMs).padStart(8)}  ${printable(slot ?? "")}  ${word}  ${warning}${words}  ${reportLine(record)}`;
 }
 
 function describe(result: FinishedRun, output: Output): string[] {
@@ -28,9 +43,7 @@ function describe(result: FinishedRun, output: Output): string[] {
     `${word}${simulated ? " (SIMULATED)" : ""}  ${printable(subject)}`,
     `  ${printable(reason)}`,
     `  Ran for ${formatDuration(durationMs)}.${outputs}`,
-    isSealed(record)
-      ? `  Report: ${printable(displayPath(join(record, REPORT_FILE)))}`
-      : "  No report could be written.",
+    `  ${reportLine(record)}`,
     ...(resumable && began ? [`  To go on from here: benchseq resume "${printable(displayPath(record))}"`] : []),
   ];
 }
