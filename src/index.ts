@@ -1,7 +1,7 @@
 // The library. Whatever is exported here has to keep working in every later release.
 export { BenchseqError, type ErrorCode, type Problem } from "./core/errors.js";
 export { resumeRuns, runPlan, runRack } from "./library.js";
-export type { NotifyTarget } from "./notify/targets.js";
+export type { NotifyFormat, NotifyTarget } from "./notify/targets.js";
 export {
   type CheckResult,
   type Duration,

@@ -4,6 +4,7 @@ import * as z from "zod";
 import { invalidInput } from "./core/errors.js";
 import { value } from "./input/fields.js";
 import { check } from "./input/validate.js";
+import { NOTIFY_FORMATS } from "./notify/targets.js";
 import { VERDICTS } from "./record/events.js";
 import type { FinishedRun } from "./record/result.js";
 import { executeRun } from "./run/execute.js";
@@ -21,7 +22,11 @@ const callback = z.custom((given) => typeof given === "function", {
 });
 // The usual messages quote the value that is wrong, and here that may be a secret URL.
 const secret = { error: '"notify" must be a list of { url, on }.' };
-const target = z.strictObject({ url: z.string(secret), on: z.array(z.enum(VERDICTS)).optional() }, secret);
+const format = z.enum(NOTIFY_FORMATS, { error: `A "format" in "notify" must be one of ${NOTIFY_FORMATS.join(", ")}.` });
+const target = z.strictObject(
+  { url: z.string(secret), format: format.optional(), on: z.array(z.enum(VERDICTS)).optional() },
+  secret,
+);
 
 const common = {
   bench: path.optional(),

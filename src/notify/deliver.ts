@@ -4,6 +4,7 @@ import { type Clock, sleep, within } from "../core/clock.js";
 import { formatDuration } from "../core/duration.js";
 import { systemCode } from "../core/errors.js";
 import { VERSION } from "../core/package.js";
+import type { Payload } from "./formats.js";
 
 const TIMEOUT_MS = 5000;
 /** The wait before each retry. A server can ask for a longer one, up to the limit. */
@@ -20,21 +21,21 @@ interface Failure {
   retryAfterMs?: number;
 }
 
-/** Posts `json`, with retries. Resolves to why it failed, or to undefined once a server has accepted it. */
-export async function deliver(url: string, json: string, clock: Clock): Promise<string | undefined> {
-  let failure = await attempt(url, json, clock);
+/** Posts `payload`, with retries. Resolves to why it failed, or to undefined once a server has accepted it. */
+export async function deliver(url: string, payload: Payload, clock: Clock): Promise<string | undefined> {
+  let failure = await attempt(url, payload, clock);
   for (const pauseMs of PAUSES_MS) {
     if (failure?.retryAfterMs === undefined) break;
     await sleep(clock, Math.min(Math.max(pauseMs, failure.retryAfterMs), LONGEST_PAUSE_MS));
-    failure = await attempt(url, json, clock);
+    failure = await attempt(url, payload, clock);
   }
   return failure?.reason;
 }
 
-async function attempt(url: string, json: string, clock: Clock): Promise<Failure | undefined> {
+async function attempt(url: string, payload: Payload, clock: Clock): Promise<Failure | undefined> {
   const hangUp = new AbortController();
   try {
-    const response = await within(clock, TIMEOUT_MS, send(new URL(url), json, hangUp.signal));
+    const response = await within(clock, TIMEOUT_MS, send(new URL(url), payload, hangUp.signal));
     return response ? judge(response) : { reason: `no answer within ${formatDuration(TIMEOUT_MS)}`, retryAfterMs: 0 };
   } catch (error) {
     // Node's own message would name the host.
@@ -45,11 +46,11 @@ async function attempt(url: string, json: string, clock: Clock): Promise<Failure
 }
 
 /** Not `fetch`, which refuses a URL with a password in it and keeps its connections open. */
-function send(url: URL, json: string, signal: AbortSignal): Promise<IncomingMessage> {
+function send(url: URL, payload: Payload, signal: AbortSignal): Promise<IncomingMessage> {
   const request = url.protocol === "https:" ? httpsRequest : httpRequest;
-  const headers = { "content-type": "application/json", "user-agent": `benchseq/${VERSION}` };
+  const headers = { ...payload.headers, "user-agent": `benchseq/${VERSION}` };
   return new Promise((resolve, reject) => {
-    request(url, { method: "POST", headers, signal, agent: false }, resolve).on("error", reject).end(json);
+    request(url, { method: "POST", headers, signal, agent: false }, resolve).on("error", reject).end(payload.body);
   });
 }
 

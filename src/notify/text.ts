@@ -10,9 +10,18 @@ const STAND_INS: Readonly<Record<string, string>> = { "<": "＜", ">": "＞", "`
 
 /** Users' text as a code span, in which a chat finds no markup, link or mention. */
 export function chatText(text: string): string {
-  const characters = [...printable(text).replace(/\s+/g, " ").trim()];
-  const kept = characters.length > LONGEST_TEXT ? [...characters.slice(0, LONGEST_TEXT), "…"] : characters;
-  return `\`${kept.map((character) => STAND_INS[character] ?? character).join("") || "-"}\``;
+  const words = cut(printable(text).replace(/\s+/g, " ").trim(), LONGEST_TEXT);
+  return `\`${words.replace(/[<>`@]/g, (character) => STAND_INS[character] ?? character) || "-"}\``;
+}
+
+/** `text` with each of its code spans cut to `longest` characters. */
+export function shortened(text: string, longest: number): string {
+  return text.replace(/`([^`]*)`/g, (_span, words: string) => `\`${cut(words, longest)}\``);
+}
+
+function cut(text: string, longest: number): string {
+  const characters = [...text];
+  return characters.length > longest ? `${characters.slice(0, longest).join("")}…` : text;
 }
 
 /** A result in one line, with what needs a person first. */

@@ -31,6 +31,7 @@ export async function prepareResume(records: readonly string[], options: CommonO
   const [first] = earlier;
   if (!first) throw invalidInput("Name the record to resume.");
   const { simulated } = first.start;
+  const say = harmless(options.onMessage?.bind(options));
   const bench =
     options.bench === undefined
       ? storedBench(
@@ -50,9 +51,7 @@ export async function prepareResume(records: readonly string[], options: CommonO
     }
     if (isSealed(folder)) await checkSealed(folder);
     if (options.sign === undefined && existsSync(join(folder, SIGNATURE_FILE))) {
-      options.onMessage?.(
-        `${basename(folder)} is signed, but the new record will not be. To sign it, give --sign KEY.`,
-      );
+      say(`${basename(folder)} is signed, but the new record will not be. To sign it, give --sign KEY.`);
     }
     const plan = await loadPlan(join(folder, SOURCE_FOLDER, start.plan.file), start.params);
     // Prompts that lie behind the break need nobody, and one that lies ahead is refused when it comes.
@@ -67,8 +66,13 @@ export async function prepareResume(records: readonly string[], options: CommonO
     { ...options, out: options.out ?? dirname(first.folder) },
     simulated,
   );
-  await closeUnclosed(prepared);
+  await closeUnclosed(prepared, say);
   for (const { folder, start } of earlier) await checkResumable(folder, start, prepared.out);
+  if (prepared.targets.length === 0 && earlier.some(({ start }) => start.notifies)) {
+    say(
+      "The original run had a --notify, but this one has none, so nobody will hear how it ends. A record keeps no URL: give --notify again.",
+    );
+  }
   return prepared;
 }
 
@@ -105,7 +109,7 @@ function checkInstruments(folder: string, start: StartEvent, binding: Pick<Unit,
 }
 
 /** After a power cut nobody has switched off or closed the record yet. */
-async function closeUnclosed(prepared: PreparedRun): Promise<void> {
+async function closeUnclosed(prepared: PreparedRun, say: (text: string) => void): Promise<void> {
   const runs = [];
   for (const unit of prepared.units) {
     const { folder, start } = unit.resumes ?? {};
@@ -115,5 +119,5 @@ async function closeUnclosed(prepared: PreparedRun): Promise<void> {
     const known = (await readOpenRun(start.id)) ?? assumed;
     runs.push({ ...known, record: folder });
   }
-  await recoverRuns(runs, harmless(prepared.options.onMessage?.bind(prepared.options)), prepared.targets, true);
+  await recoverRuns(runs, say, prepared.targets, true);
 }

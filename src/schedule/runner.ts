@@ -1,6 +1,6 @@
 import { portKey } from "../bus/port-lock.js";
 import type { Clock } from "../core/clock.js";
-import type { Notification } from "../notify/post.js";
+import type { Notification } from "../notify/formats.js";
 import type { FinishedRun } from "../record/result.js";
 import type { RackOptions, RunOptions } from "../run/options.js";
 

@@ -56,7 +56,7 @@ export const scheduleSchema = z.strictObject({
   out: filled.default("reports").describe("The folder that gets the records, relative to this file."),
   notify: notifySchema
     .optional()
-    .describe("Webhooks that get each result: a URL, an object with url and on, or a list."),
+    .describe("Webhooks that get each result: a URL, an object with url, format and on, or a list."),
   jobs: z.array(jobSchema).min(1).describe("What to run, and when."),
 });
 

@@ -8,7 +8,13 @@ export async function webhook(...answers) {
   const server = createServer(async (request, response) => {
     let body = "";
     for await (const chunk of request.setEncoding("utf8")) body += chunk;
-    posts.push({ method: request.method, path: request.url, headers: request.headers, body: JSON.parse(body) });
+    const { method, url: path, headers } = request;
+    posts.push({
+      method,
+      path,
+      headers,
+      body: headers["content-type"] === "application/json" ? JSON.parse(body) : body,
+    });
     const answer = answers.shift() ?? 200;
     if (typeof answer === "function") answer(response);
     else response.writeHead(answer).end();

@@ -19,7 +19,11 @@ function recordOptions(command: Command, defaultOut: string): Command {
     .option("--operator <name>", "who runs the test")
     .option("--out <dir>", `the folder that gets the record (default: ${defaultOut})`)
     .option("--sign <key>", "sign the record with this private key (see keygen)")
-    .option("--notify <url>", "post the result to this URL, or to the one in env:NAME (repeatable)", collect)
+    .option(
+      "--notify <[format=]url>",
+      "post the result to this URL, or to the one in env:NAME (repeatable); the format is json, slack, discord, teams, google-chat or ntfy (default: told from the URL)",
+      collect,
+    )
     .option("--notify-on <verdicts>", "post only these verdicts, such as fail,error (default: all)")
     .option("--json", "print only the result, as JSON, on standard output")
     .option("--trace", "print every frame with its time");
