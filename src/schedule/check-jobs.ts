@@ -25,11 +25,13 @@ export async function checkJobs(jobs: readonly Job[], runner: Pick<Runner, "prep
   return checked;
 }
 
-/** What the plans' checks warned of, and the jobs that would lose their next firing to another. */
+/** What the plans' checks warned of, times that classic cron reads otherwise, and jobs that would lose their next firing to another. */
 export function jobWarnings(checked: readonly CheckedJob[], now: number): string[] {
   const firings = checked.map(({ job }) => job.timetable.after(now));
   return checked.flatMap(({ job, needs }, index) => {
     const warnings = needs.warnings.map((warning) => `${job.name}: ${warning}`);
+    const { warning } = job.timetable.cron;
+    if (warning) warnings.push(formatProblem({ ...job.location, message: `${job.name}: ${warning}` }));
     const rival = checked
       .slice(0, index)
       .find((other, at) => firings[at] === firings[index] && sharedPort(needs, other.needs));

@@ -20,6 +20,8 @@ export interface Cron {
   text: string;
   /** True if it names no particular hours. */
   everyHour: boolean;
+  /** Set if classic cron would fire on other days. */
+  warning?: string;
   /** The first match after `local`. Infinity if there is none within eight years from today. */
   after(local: number): number;
 }
@@ -48,7 +50,30 @@ export function parseCron(given: string): Cron {
   if (!Number.isFinite(first)) throw refuse("never comes: that month has no such day. Choose another day.");
   const midnight = first - (first % DAY_MS);
   const hours = Array.from({ length: 24 }, (_, hour) => midnight + hour * HOUR_MS);
-  return { text: written.join(" "), after, everyHour: hours.every((start) => after(start - 1) < start + HOUR_MS) };
+  const everyHour = hours.every((start) => after(start - 1) < start + HOUR_MS);
+  return { text: written.join(" "), after, everyHour, warning: unlikeClassicCron(written, time) };
+}
+
+/** A day field restricts nothing here if it covers every day, and in classic cron if it starts with a star. */
+function unlikeClassicCron(written: readonly string[], time: CronTime): string | undefined {
+  if (written.length < 5) return undefined;
+  const [day = "", , weekday = ""] = written.slice(-3);
+  const [days, , weekdays] = time.toJSON().slice(-3);
+  const starred = day.startsWith("*") || weekday.startsWith("*");
+  const subject = quote(written.join(" "));
+  if (starred && days !== "*" && weekdays !== "*") {
+    return (
+      `${subject} fires on each day that matches ${quote(day)} or the weekday ${quote(weekday)}. Classic cron would ` +
+      "fire only on days that match both. If either is what you mean, write the step with a range, such as " +
+      `${day.startsWith("*") ? quote(day.replace("*", "1-31")) : quote(weekday.replace("*", "0-6"))}.`
+    );
+  }
+  if (starred || (days === "*") === (weekdays === "*")) return undefined;
+  const [all, some] = days === "*" ? [day, weekday] : [weekday, day];
+  return (
+    `${subject} fires only on the days that match ${quote(some)}. Classic cron would fire every day. ` +
+    `If those days are what you mean, write * in place of ${quote(all)}.`
+  );
 }
 
 function checkFields(fields: readonly string[], refuse: (message: string) => BenchseqError): void {
