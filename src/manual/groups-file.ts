@@ -17,6 +17,8 @@ const groupSchema = z.strictObject({
   backlight: z.int().min(0).max(MAX_BACKLIGHT).optional(),
   keepsOutput: z.boolean().optional(),
   onAtPowerUp: z.boolean().optional(),
+  /** Set by `export`, so that a backup can be restored while a slip of the hand is still refused. */
+  beyondLimits: z.boolean().optional(),
 });
 
 const fileSchema = z.strictObject({
@@ -43,7 +45,7 @@ function withUnits(values: Protection): Record<string, string> {
   return Object.fromEntries(kinds.map((kind) => [kind, formatQuantity(values[kind] ?? 0, UNIT_OF[kind])]));
 }
 
-export function formatGroupsFile(model: string, groups: readonly StoredGroup[]): string {
+export function formatGroupsFile(model: string, groups: readonly (StoredGroup & { beyondLimits?: true })[]): string {
   const entries = groups.map(({ voltage, current, protect, ...switches }) => ({
     ...withUnits({ voltage, current }),
     protect: withUnits(protect),

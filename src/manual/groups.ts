@@ -2,16 +2,17 @@
 import { isDeepStrictEqual } from "node:util";
 import { Findings } from "../bench/findings.js";
 import type { Bound } from "../bench/open-bench.js";
-import { roundTo } from "../core/decimal.js";
+import { fromCounts, roundTo } from "../core/decimal.js";
 import { BenchseqError, invalidInput } from "../core/errors.js";
 import { formatQuantity } from "../core/quantity.js";
-import type { StoredGroup, Supply } from "../instruments/instrument.js";
+import type { Protection, StoredGroup, Supply } from "../instruments/instrument.js";
 import { GROUP_COUNT, LEVELS, settable, UNIT_OF } from "../instruments/supply.js";
 import { type BenchAccess, commandTicket, identify, type SupplyConfig, withPorts } from "./access.js";
-import type { GroupChanges, GroupsFile } from "./groups-file.js";
+import { formatGroupsFile, type GroupChanges, type GroupsFile } from "./groups-file.js";
 
-/** A backup may hold a unit's own highest protection values, which no document gives. Reading back settles it. */
-const PROTECTION_HEADROOM = 1.1;
+/** A unit takes a little more than its rating, such as 5.1 A for 5 A. No document says how much: reading back settles it. */
+const HEADROOM = 1.1;
+const HIGHEST_COUNT = 0xffff;
 
 type Groups = NonNullable<Supply["groups"]>;
 
@@ -40,15 +41,27 @@ export function readGroups(access: BenchAccess, supply: SupplyConfig): Promise<S
   });
 }
 
+/** The text of a groups file that `importGroups` takes again, whatever the supply holds. */
+export async function backUpGroups(access: BenchAccess, supply: SupplyConfig): Promise<string> {
+  const groups = await readGroups(access, supply);
+  const marked = groups.map((group) =>
+    isBeyondLimits(supply, group) ? { ...group, beyondLimits: true as const } : group,
+  );
+  return formatGroupsFile(supply.model.name, marked);
+}
+
 /** Writes the groups that differ from the file, once all of those are known to be sound. Returns their numbers. */
 export function importGroups(access: BenchAccess, supply: SupplyConfig, file: GroupsFile): Promise<number[]> {
   return withGroups(access, supply, async (groups, { driver }) => {
     const findings = new Findings(file.source);
     const changed = new Map<number, StoredGroup>();
-    for (const [number, changes] of Object.entries(file.groups)) {
+    for (const [number, { beyondLimits, ...changes }] of Object.entries(file.groups)) {
       const held = await groups.read(Number(number), commandTicket(access));
       const wanted = merged(held, changes);
-      if (!isDeepStrictEqual(wanted, held)) changed.set(Number(number), checked(supply, number, wanted, findings));
+      if (isDeepStrictEqual(wanted, held)) continue;
+      // M0 is live. Any other is inert until it is recalled, and a recall checks it against the ceilings.
+      const restored = beyondLimits === true && Number(number) !== 0;
+      changed.set(Number(number), checked(supply, number, wanted, restored, findings));
     }
     findings.throwIfAny();
     if (changed.has(0) && (await driver.readOutput(commandTicket(access)))) {
@@ -63,7 +76,10 @@ export function importGroups(access: BenchAccess, supply: SupplyConfig, file: Gr
       // It cannot be cancelled: with function 6, a group takes eight frames.
       await groups.write(number, group, { priority: "command" });
       const warning = group.onAtPowerUp ? " It is set to switch the output on at power-up." : "";
-      access.say(`M${number} is written and read back.${warning}`);
+      const beyond = isBeyondLimits(supply, group)
+        ? ` It is beyond the limits of ${supply.name}: do not recall it from the panel.`
+        : "";
+      access.say(`M${number} is written and read back.${warning}${beyond}`);
     }
     return [...changed.keys()];
   });
@@ -73,20 +89,43 @@ function merged(held: StoredGroup, changes: GroupChanges): StoredGroup {
   return { ...held, ...changes, protect: { ...held.protect, ...changes.protect } };
 }
 
-/** The group at the supply's resolution. */
-function checked(supply: SupplyConfig, number: string, wanted: StoredGroup, findings: Findings): StoredGroup {
+function reach({ model }: SupplyConfig, kind: keyof Protection): number {
+  return roundTo((model.rating[kind] ?? 0) * HEADROOM, model.decimals[kind]);
+}
+
+function isBeyondLimits(supply: SupplyConfig, group: StoredGroup): boolean {
+  return (
+    LEVELS.some((level) => group[level] > Math.min(supply.max[level] ?? Infinity, reach(supply, level))) ||
+    supply.model.protections.some((kind) => group.protect[kind] > reach(supply, kind))
+  );
+}
+
+/** The group at the supply's resolution. One that is `restored` need only fit its registers. */
+function checked(
+  supply: SupplyConfig,
+  number: string,
+  wanted: StoredGroup,
+  restored: boolean,
+  findings: Findings,
+): StoredGroup {
   const { model } = supply;
+  function storable(path: string[], kind: keyof Protection, value: number, what: string): number {
+    const rounded = roundTo(value, model.decimals[kind]);
+    if (rounded > (restored ? fromCounts(HIGHEST_COUNT, model.decimals[kind]) : reach(supply, kind))) {
+      const message = `${formatQuantity(value, UNIT_OF[kind])} is more than a ${model.name}'s ${what} reaches. Lower it.`;
+      findings.add(["groups", number, ...path], message);
+    }
+    return rounded;
+  }
   const group = structuredClone(wanted);
-  const path = ["groups", number];
   for (const level of LEVELS) {
-    group[level] = findings.attempt([...path, level], () => settable(supply, level, wanted[level])) ?? 0;
+    const capped = !restored && (supply.max[level] ?? Infinity) <= (model.rating[level] ?? 0);
+    group[level] = capped
+      ? (findings.attempt(["groups", number, level], () => settable(supply, level, wanted[level])) ?? 0)
+      : storable([level], level, wanted[level], level);
   }
   for (const kind of model.protections) {
-    const highest = roundTo((model.rating[kind] ?? 0) * PROTECTION_HEADROOM, model.decimals[kind]);
-    group.protect[kind] = roundTo(wanted.protect[kind], model.decimals[kind]);
-    if (group.protect[kind] <= highest) continue;
-    const value = formatQuantity(wanted.protect[kind], UNIT_OF[kind]);
-    findings.add([...path, "protect", kind], `${value} is more than a ${model.name}'s protection reaches. Lower it.`);
+    group.protect[kind] = storable(["protect", kind], kind, wanted.protect[kind], "protection");
   }
   return group;
 }

@@ -5,8 +5,8 @@ import { count } from "../../core/text.js";
 import type { Group, Protection, StoredGroup } from "../../instruments/instrument.js";
 import { LEVELS, UNIT_OF } from "../../instruments/supply.js";
 import { type SupplyConfig, supplyNamed } from "../../manual/access.js";
-import { importGroups, readGroups } from "../../manual/groups.js";
-import { formatGroupsFile, readGroupsFile } from "../../manual/groups-file.js";
+import { backUpGroups, importGroups, readGroups } from "../../manual/groups.js";
+import { readGroupsFile } from "../../manual/groups-file.js";
 import { stdout } from "../output.js";
 import { table } from "../table.js";
 import { type BenchOptions, benchAt, say, withBench } from "./access.js";
@@ -28,7 +28,7 @@ export async function exportGroups(name: string, file: string | undefined, optio
   const supply = supplyNamed(bench, name);
   if (file !== undefined && existsSync(file)) throw invalidInput(`${file} is there already. Name a new file.`);
   await withBench("groups", bench, options, async (access) => {
-    const text = formatGroupsFile(supply.model.name, await readGroups(access, supply));
+    const text = await backUpGroups(access, supply);
     if (file === undefined) return stdout.write(text);
     try {
       writeFileSync(file, text, { flag: "wx" });
