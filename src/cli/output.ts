@@ -1,5 +1,6 @@
 import { write } from "node:fs";
 import { isatty } from "node:tty";
+import { withoutRawControls } from "../core/text.js";
 
 /** Beyond this, progress is dropped rather than queued for a reader that has stopped reading. */
 const BACKLOG_LIMIT = 1024 * 1024;
@@ -37,9 +38,10 @@ export class Output {
     return this.#closed;
   }
 
-  /** Writes `text` as it is. Pass users' text through `printable` first. */
-  write(text: string): void {
+  /** Writes text with its line breaks and colours. Pass users' text through `printable` or `JSON.stringify` first. */
+  write(given: string): void {
     if (this.#closed) return;
+    const text = withoutRawControls(given);
     // A Windows console shows raw UTF-8 wrongly, and Node's own stream does not block there.
     if (process.platform === "win32" && this.isTerminal) {
       this.#stream()?.write(text);

@@ -6,8 +6,17 @@ export function printable(text: string): string {
   return text.replace(UNPRINTABLE, (character) => {
     if (character === "\n") return "\\n";
     if (character === "\t") return " ";
-    return `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
+    return speltOut(character);
   });
+}
+
+/** Spells out the controls and line separators that `JSON.stringify` leaves raw. JSON keeps its meaning through this. */
+export function withoutRawControls(text: string): string {
+  return text.replace(/[\u007f-\u009f\u2028-\u202e\u2066-\u2069]/g, speltOut);
+}
+
+function speltOut(character: string): string {
+  return `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
 }
 
 /** As `printable`, but line breaks stay. */

@@ -56,8 +56,10 @@ function checkCase({ first: { name, section }, tally, failures }: CheckGroup): T
   const [first] = failures.items;
   if (!first && tally.checks > 0) return { name, section };
   if (!first) return { name, section, outcome: { tag: "skipped", message: "The run ended between two attempts." } };
-  const often = tally.checks > 1 ? `Failed ${tally.failed} of ${tally.checks} times. First: ` : "";
-  const text = failures.items.map((row) => `At ${row.t / 1000} s: ${finding(row)}`).join("\n");
+  const tallied = `Failed ${tally.failed} of ${tally.checks} times`;
+  const often = tally.checks > 1 ? `${tallied}. First: ` : "";
+  const lines = failures.items.map((row) => `At ${row.t / 1000} s: ${finding(row)}`);
+  const text = (tally.checks > 1 ? [`${tallied}.`, ...lines] : lines).join("\n");
   return { name, section, outcome: { tag: "failure", type: first.kind, message: often + finding(first), text } };
 }
 
@@ -87,7 +89,8 @@ function verdictCase({ end: { verdict, reason } }: ClosedSummary): TestCase {
 function caseXml({ name, section, outcome }: TestCase, suite: string): string {
   const open = `    <testcase${attributes({ name, classname: [suite, ...section].join("."), time: 0 })}`;
   if (!outcome) return `${open}/>`;
-  const { tag, text = "", ...rest } = outcome;
+  // GitLab shows only the text, and other servers only the message.
+  const { tag, text = outcome.message, ...rest } = outcome;
   return `${open}>\n      <${tag}${attributes(rest)}>${escaped(text)}</${tag}>\n    </testcase>`;
 }
 

@@ -1,8 +1,8 @@
-import { execFile } from "node:child_process";
-import { existsSync } from "node:fs";
-import { mkdtemp, readFile, rm, writeFile } from "node:fs/promises";
-import { tmpdir } from "node:os";
-import { delimiter, join } from "node:path";
+import { type ExecFileException, execFile } from "node:child_process";
+import { existsSync, readFileSync, realpathSync, statSync } from "node:fs";
+import { mkdir, mkdtemp, readFile, rm, writeFile } from "node:fs/promises";
+import { homedir, tmpdir } from "node:os";
+import { delimiter, dirname, join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { promisify } from "node:util";
 import { invalidInput, messageOf } from "../core/errors.js";
@@ -11,6 +11,9 @@ export type Paper = "a4" | "letter";
 
 const LIMIT_MS = 120_000;
 const COMMANDS = ["chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "chrome", "microsoft-edge"];
+const FLATPAKS = ["org.chromium.Chromium", "com.google.Chrome", "com.microsoft.Edge"];
+/** A launcher that is longer than this is a program, not a script. */
+const LONGEST_SCRIPT = 64 * 1024;
 const MAC_APPS = ["Google Chrome", "Chromium", "Microsoft Edge"];
 const WINDOWS_PROGRAMS = ["Google/Chrome/Application/chrome.exe", "Microsoft/Edge/Application/msedge.exe"];
 const BY_HAND = "Or open report.html in any browser, and print it to PDF.";
@@ -27,6 +30,9 @@ export function findBrowser(env: NodeJS.ProcessEnv): string {
     ? [chosen, ...onPath(chosen)]
     : [
         ...COMMANDS.flatMap(onPath),
+        ...[join(homedir(), ".local/share"), "/var/lib"].flatMap((folder) =>
+          FLATPAKS.map((app) => join(folder, "flatpak/exports/bin", app)),
+        ),
         ...MAC_APPS.map((app) => `/Applications/${app}.app/Contents/MacOS/${app}`),
         ...[env.PROGRAMFILES, env["PROGRAMFILES(X86)"], env.LOCALAPPDATA].flatMap((folder) =>
           folder ? WINDOWS_PROGRAMS.map((program) => join(folder, program)) : [],
@@ -41,9 +47,45 @@ export function findBrowser(env: NodeJS.ProcessEnv): string {
   );
 }
 
-/** Prints a report with a browser profile of its own, so that an open browser is left alone. */
+/**
+ * The folder that a snap or a flatpak shares with us. Its temporary folder is private, and what else it may read depends on
+ * how it was packaged. Ubuntu's chromium-browser, and whatever a flatpak exports, is a script that names the package.
+ */
+function packageFolder(browser: string): string | undefined {
+  const script = statSync(browser).size <= LONGEST_SCRIPT ? readFileSync(browser, "latin1") : "";
+  const launcher = `${browser}\n${realpathSync(browser)}\n${script}`;
+  const snap = /(?:\/snap\/bin\/|\bsnap run )([a-z][a-z\d-]*)/.exec(launcher)?.[1];
+  if (snap) return join(homedir(), "snap", snap, "common");
+  const flatpak = /\bflatpak run\b.*?\s([a-z][\w-]*(?:\.[\w-]+){2,})/.exec(launcher)?.[1];
+  return flatpak && join(homedir(), ".var/app", flatpak, "cache");
+}
+
+/** Prints a report in the first folder that the browser can see. */
 export async function printPdf(browser: string, report: string, paper: Paper): Promise<Buffer> {
-  const work = await mkdtemp(join(tmpdir(), "benchseq-pdf-"));
+  const html = (await readFile(report, "utf8")).replace("</head>", `<style>@page { size: ${paper}; }</style></head>`);
+  const packaged = packageFolder(browser);
+  // A package makes its folder when it first runs.
+  if (packaged) await mkdir(packaged, { recursive: true }).catch(() => undefined);
+  let failure: unknown;
+  for (const folder of new Set([packaged ?? tmpdir(), tmpdir(), homedir(), dirname(dirname(report))])) {
+    try {
+      return await printIn(folder, browser, html);
+    } catch (error) {
+      failure ??= error;
+      // It ran out of time, and would again.
+      if ((error as ExecFileException).killed) break;
+    }
+  }
+  const lastLine = messageOf(failure).trim().split("\n").at(-1);
+  throw invalidInput(`${browser} made no PDF (${lastLine}). Set BENCHSEQ_BROWSER to another browser. ${BY_HAND}`);
+}
+
+/**
+ * The page and the PDF share a folder, so a browser that cannot read the one cannot hand back a print of its error page
+ * as the other. The profile is its own, so that an open browser is left alone.
+ */
+async function printIn(folder: string, browser: string, html: string): Promise<Buffer> {
+  const work = await mkdtemp(join(folder, "benchseq-pdf-"));
   const page = join(work, "report.html");
   const pdf = join(work, "report.pdf");
   const flags = [
@@ -58,13 +100,9 @@ export async function printPdf(browser: string, report: string, paper: Paper): P
     ...(process.getuid?.() === 0 ? ["--no-sandbox"] : []),
   ];
   try {
-    const html = await readFile(report, "utf8");
-    await writeFile(page, html.replace("</head>", `<style>@page { size: ${paper}; }</style></head>`));
+    await writeFile(page, html);
     await promisify(execFile)(browser, [...flags, pathToFileURL(page).href], { timeout: LIMIT_MS });
     return await readFile(pdf);
-  } catch (error) {
-    const lastLine = messageOf(error).trim().split("\n").at(-1);
-    throw invalidInput(`${browser} made no PDF (${lastLine}). Set BENCHSEQ_BROWSER to another browser. ${BY_HAND}`);
   } finally {
     await rm(work, { recursive: true, force: true, maxRetries: 5 });
   }

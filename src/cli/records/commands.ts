@@ -43,7 +43,11 @@ export function addRecordCommands(program: Command): void {
     .option("--verdict <verdicts>", "only these, such as fail,error")
     .option("--since <date>", "only runs that started on or after this day (UTC) or time")
     .option("--until <date>", "only runs that started on or before it")
-    .addOption(new Option("--csv [style]", "print CSV").choices(["comma", "semicolon"]).preset("comma"))
+    .addOption(
+      new Option("--csv [style]", "print CSV; the excel styles keep a serial such as 00123 as text in a spreadsheet")
+        .choices(["comma", "semicolon", "excel", "excel-semicolon"])
+        .preset("comma"),
+    )
     .addOption(new Option("--json", "print JSON").conflicts("csv"))
     .addHelpText(
       "after",
