@@ -24,6 +24,12 @@ export function bootId(): string | undefined {
   return text("/proc/sys/kernel/random/boot_id").trim() || undefined;
 }
 
+/** False in a container, and where /proc hides other users' processes. */
+export function seesEveryProcess(): boolean {
+  const FIRST_NAMESPACE = "pid:[4026531836]";
+  return ifTold(() => readlinkSync("/proc/self/ns/pid")) === FIRST_NAMESPACE && text("/proc/1/stat") !== "";
+}
+
 /** Whether the abstract socket `name`, padded or not, listens in the network namespace of any process. */
 export function listensAnywhere(name: string): boolean {
   const tables = new Map<number | undefined, string>();

@@ -41,23 +41,28 @@ export async function recoverRuns(
       const run = unlisted ? listed : await readOpenRun(listed.id);
       if (run) unlocked.push(run);
     }
-    // A run with no supply is not worth keeping a command waiting for, unless that command is about it.
-    const fates = await Promise.all(unlocked.map((run) => fateOf(run, unlisted || run.supplies.length > 0)));
-    for (const { id, record } of unlocked.filter(
-      (run, index) => fates[index] === "unknown" && run.supplies.length > 0,
-    )) {
-      say(
-        `The run in ${record} cannot be seen from here and may still be going, so it is left alone. ` +
-          `If it is over, use \`benchseq off\` and delete ${markerPath(id)}.`,
-      );
-    }
-    const orphans = unlocked.filter((_, index) => fates[index] === "dead");
+    const dead = await Promise.all(unlocked.map((run) => isDead(run, say, unlisted)));
+    const orphans = unlocked.filter((_, index) => dead[index]);
     if (orphans.length === 0) return true;
     const { rescue } = await import("./rescue.js");
     return await rescue(orphans, { by: "recovery", cause: CAUSE, targets, say });
   } finally {
     await Promise.all(locks.map((lock) => lock.release()));
   }
+}
+
+async function isDead(run: OpenRun, say: (message: string) => void, askedFor: boolean): Promise<boolean> {
+  // A run with no supply is not worth keeping a command waiting for, unless the command is about it.
+  const matters = askedFor || run.supplies.length > 0;
+  const onWait = (): void => say(`Waiting a few seconds to see whether the run in ${run.record} is still going.`);
+  const fate = await fateOf(run, matters ? onWait : undefined);
+  if (fate === "unknown" && matters) {
+    say(
+      `The run in ${run.record} cannot be seen from here and may still be going, so it is left alone. ` +
+        `If it is over, use \`benchseq off\` and delete ${markerPath(run.id)}.`,
+    );
+  }
+  return fate === "dead";
 }
 
 async function portInUse({ supplies }: OpenRun): Promise<boolean> {
