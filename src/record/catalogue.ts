@@ -2,7 +2,7 @@ import { lstatSync, readdirSync, realpathSync } from "node:fs";
 import { join } from "node:path";
 import type { Clock } from "../core/clock.js";
 import { invalidInput, messageOf, type Problem, systemCode } from "../core/errors.js";
-import { type RunEntry, readEntry } from "./entry.js";
+import { FailureCount, type RunEntry, readEntry } from "./entry.js";
 import { JOURNAL_FILE } from "./journal-reader.js";
 import { isSealed } from "./seal.js";
 
@@ -22,6 +22,7 @@ export interface Listing {
 export class Catalogue {
   readonly root: string;
   #sealed = new Map<string, RunEntry>();
+  #unsealed = new Map<string, FailureCount>();
 
   /** Throws `INVALID_INPUT` if the folder cannot be read. */
   constructor(
@@ -40,18 +41,22 @@ export class Catalogue {
   async list(): Promise<Listing> {
     const listing: Listing = { runs: [], unreadable: [] };
     const sealed = new Map<string, RunEntry>();
+    const unsealed = new Map<string, FailureCount>();
     for (const folder of this.#recordsIn(this.root, 0, listing.unreadable)) {
       try {
         const known = this.#sealed.get(folder);
         const final = known !== undefined || isSealed(folder);
-        const entry = known ?? (await readEntry(folder, this.clock.wall()));
+        const failures = this.#unsealed.get(folder) ?? new FailureCount(folder);
+        const entry = known ?? (await readEntry(folder, this.clock.wall(), failures));
         if (final) sealed.set(folder, entry);
+        else unsealed.set(folder, failures);
         listing.runs.push(entry);
       } catch (error) {
         listing.unreadable.push({ file: folder, message: messageOf(error) });
       }
     }
     this.#sealed = sealed;
+    this.#unsealed = unsealed;
     listing.runs.sort((a, b) => compare(a.startedAt, b.startedAt) || compare(a.record, b.record));
     return listing;
   }

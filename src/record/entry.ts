@@ -1,8 +1,10 @@
 import { lstatSync, readFileSync } from "node:fs";
 import { open } from "node:fs/promises";
 import { join } from "node:path";
+import { trimSerial } from "../core/serial-number.js";
+import { count } from "../core/text.js";
 import { type EndEvent, VERDICTS, type Verdict } from "./events.js";
-import { JOURNAL_FILE, readStart } from "./journal-reader.js";
+import { JOURNAL_FILE, JournalReader, readStart } from "./journal-reader.js";
 import { RESULT_FILE, type RunResult } from "./result.js";
 
 /** A record with no end is "running" while its journal grows, and "unclosed" once it has stopped. */
@@ -18,11 +20,14 @@ const TAIL_BYTES = 64 * 1024;
 export interface RunEntry {
   id: string;
   startedAt: string;
+  /** Without any space or control character at its ends. */
   dut: string | null;
   plan: string;
   planVersion: string | null;
   verdict: RunState;
   reason: string | null;
+  /** However the run ended. */
+  failedChecks: number;
   durationMs: number | null;
   simulated: boolean;
   outputsOff: boolean | null;
@@ -40,21 +45,54 @@ type Start = Pick<RunResult, "id" | "startedAt" | "dut" | "simulated" | "operato
 };
 type Ending = Pick<RunEntry, "verdict" | "reason" | "durationMs" | "outputsOff">;
 
-/** From result.json where that is sound, and else from the two ends of the journal. Rejects if neither is. */
-export async function readEntry(folder: string, wallMs: number): Promise<RunEntry> {
+/** Counts the failed checks of a record that has no result. It keeps its place, since the journal may be growing. */
+export class FailureCount {
+  readonly #reader: JournalReader;
+  #failed = 0;
+  #reading = Promise.resolve();
+
+  constructor(folder: string) {
+    this.#reader = new JournalReader(folder);
+  }
+
+  async read(): Promise<number> {
+    // One after the other, or two pages that load at once would count the same lines twice.
+    this.#reading = this.#reading.then(() => this.#catchUp());
+    await this.#reading;
+    return this.#failed;
+  }
+
+  async #catchUp(): Promise<void> {
+    try {
+      for await (const events of this.#reader.batches()) {
+        this.#failed += events.filter((event) => event.type === "check" && event.verdict === "fail").length;
+      }
+    } catch {
+      // A journal that is damaged further on is still listed, with the failures before the damage.
+    }
+  }
+}
+
+/** "1 check failed", where the verdict does not say so. */
+export function hiddenFailures({ verdict, failedChecks }: RunEntry): string | false {
+  return verdict !== "fail" && failedChecks > 0 && `${count(failedChecks, "check")} failed`;
+}
+
+/** From result.json where that is sound, and else from the journal. Rejects if neither is. */
+export async function readEntry(folder: string, wallMs: number, failures: FailureCount): Promise<RunEntry> {
   try {
     const path = join(folder, RESULT_FILE);
     if (lstatSync(path).isFile()) {
       const result: RunResult = JSON.parse(readFileSync(path, "utf8"));
-      if (VERDICTS.includes(result.verdict)) return entryOf(folder, result, result);
+      if (VERDICTS.includes(result.verdict)) return entryOf(folder, result, result, result.counts.failed);
     }
   } catch {
     // The journal is the source of the result, and can stand in for it.
   }
-  return entryOf(folder, await readStart(folder), await readEnding(folder, wallMs));
+  return entryOf(folder, await readStart(folder), await readEnding(folder, wallMs), await failures.read());
 }
 
-function entryOf(record: string, start: Start, ending: Ending): RunEntry {
+function entryOf(record: string, start: Start, ending: Ending, failedChecks: number): RunEntry {
   const { id, startedAt, dut, simulated, operator, station } = start;
   const { name: plan, version: planVersion } = start.plan;
   const { verdict, reason, durationMs, outputsOff } = ending;
@@ -63,11 +101,12 @@ function entryOf(record: string, start: Start, ending: Ending): RunEntry {
   return {
     id,
     startedAt,
-    dut,
+    dut: trimSerial(dut ?? "") || null,
     plan,
     planVersion,
     verdict,
     reason,
+    failedChecks,
     durationMs,
     simulated,
     outputsOff,

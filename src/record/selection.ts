@@ -1,4 +1,5 @@
 import { invalidInput } from "../core/errors.js";
+import { serialKey } from "../core/serial-number.js";
 import { quote } from "../core/text.js";
 import { RUN_STATES, type RunEntry } from "./entry.js";
 import { type Yield, yieldOf } from "./yield.js";
@@ -26,11 +27,12 @@ export function selectRuns(all: readonly RunEntry[], filter: RunFilter): { runs:
   const verdicts = parseVerdicts(filter.verdict ?? "");
   const from = filter.since ? parseMoment(filter.since, 0) : "";
   const to = filter.until ? parseMoment(filter.until, DAY_MS - 1) : "~";
+  const serial = serialKey(filter.dut ?? "");
   const chosen = all.filter(
     ({ dut, plan, startedAt }) =>
       startedAt >= from &&
       startedAt <= to &&
-      (!filter.dut || (dut !== null && matches(dut, filter.dut))) &&
+      (!serial || (dut !== null && matches(serialKey(dut), serial))) &&
       (!filter.plan || matches(plan, `*${filter.plan}*`)),
   );
   const runs = verdicts.length > 0 ? chosen.filter(({ verdict }) => verdicts.includes(verdict)) : chosen;

@@ -1,3 +1,4 @@
+import { serialKey } from "../core/serial-number.js";
 import type { RunEntry } from "./entry.js";
 
 export interface Ratio {
@@ -7,9 +8,9 @@ export interface Ratio {
   percent: number | null;
 }
 
-/** Of real runs that passed or failed. No other run says anything about the unit. */
+/** Of real runs that passed or failed. */
 export interface Yield extends Ratio {
-  /** The same for each unit's first such run of each plan. */
+  /** Of each unit's first run of each plan that passed, or in which a check failed, however that run ended. */
   firstPass: Ratio;
   leftOut: { simulated: number; undecided: number };
 }
@@ -18,14 +19,18 @@ export interface Yield extends Ratio {
 export function yieldOf(chosen: readonly RunEntry[], all: readonly RunEntry[]): Yield {
   // A retest is no first run, even if the first one lies before the chosen dates.
   const firsts = new Map<string, RunEntry>();
-  for (const run of all.filter(decides)) {
-    if (run.dut !== null && !firsts.has(unitAndPlan(run))) firsts.set(unitAndPlan(run), run);
+  for (const run of all) {
+    if (!serialKey(run.dut ?? "") || !(decides(run) || failedACheck(run))) continue;
+    const first = firsts.get(unitAndPlan(run));
+    // A resumed record keeps its run's starting time. If a check failed in any record of the run, the run failed it.
+    const failsSameRun = first?.verdict === "pass" && first.startedAt === run.startedAt && failedACheck(run);
+    if (!first || failsSameRun) firsts.set(unitAndPlan(run), run);
   }
   const decided = chosen.filter(decides);
   const simulated = chosen.filter((run) => run.simulated).length;
   return {
     ...ratio(decided),
-    firstPass: ratio(decided.filter((run) => firsts.get(unitAndPlan(run)) === run)),
+    firstPass: ratio(chosen.filter((run) => firsts.get(unitAndPlan(run)) === run)),
     leftOut: { simulated, undecided: chosen.length - simulated - decided.length },
   };
 }
@@ -34,8 +39,12 @@ function decides({ simulated, verdict }: RunEntry): boolean {
   return !simulated && (verdict === "pass" || verdict === "fail");
 }
 
+function failedACheck({ simulated, failedChecks }: RunEntry): boolean {
+  return !simulated && failedChecks > 0;
+}
+
 function unitAndPlan({ dut, plan }: RunEntry): string {
-  return `${dut}\0${plan}`;
+  return `${serialKey(dut ?? "")}\0${plan}`;
 }
 
 function ratio(runs: readonly RunEntry[]): Ratio {

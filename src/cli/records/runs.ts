@@ -3,7 +3,7 @@ import { formatDuration } from "../../core/duration.js";
 import { realClock } from "../../core/real-clock.js";
 import { printable } from "../../core/text.js";
 import { Catalogue } from "../../record/catalogue.js";
-import type { RunEntry } from "../../record/entry.js";
+import { hiddenFailures, type RunEntry } from "../../record/entry.js";
 import type { CsvStyle } from "../../record/events.js";
 import { type RunFilter, selectRuns } from "../../record/selection.js";
 import { yieldText } from "../../record/yield.js";
@@ -32,14 +32,19 @@ export async function runs(dir: string, options: RunFilter & { csv?: CsvStyle; j
   }
 }
 
+function verdictText(run: RunEntry): string {
+  const remarks = [run.simulated && "simulated", hiddenFailures(run), run.outputsOff === false && "not confirmed off"];
+  return [run.verdict.toUpperCase(), ...remarks.filter(Boolean).map((remark) => `(${remark})`)].join(" ");
+}
+
 function asTable(entries: readonly RunEntry[], root: string): string {
-  const rows = entries.map(({ startedAt, dut, plan, verdict, simulated, outputsOff, durationMs, record }) => [
-    startedAt.slice(0, 19).replace("T", " "),
-    dut ?? "-",
-    plan,
-    `${verdict.toUpperCase()}${simulated ? " (simulated)" : ""}${outputsOff === false ? " (not confirmed off)" : ""}`,
-    durationMs === null ? "-" : formatDuration(durationMs),
-    relative(root, record) || basename(record),
+  const rows = entries.map((run) => [
+    run.startedAt.slice(0, 19).replace("T", " "),
+    run.dut ?? "-",
+    run.plan,
+    verdictText(run),
+    run.durationMs === null ? "-" : formatDuration(run.durationMs),
+    relative(root, run.record) || basename(run.record),
   ]);
   return table([["Started (UTC)", "Unit", "Plan", "Verdict", "Duration", "Record"], ...rows]);
 }

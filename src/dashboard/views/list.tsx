@@ -2,8 +2,9 @@ import { basename } from "node:path";
 import type { VNode } from "preact";
 import { formatDuration } from "../../core/duration.js";
 import { hasCode } from "../../core/errors.js";
+import { trimSerial } from "../../core/serial-number.js";
 import type { Listing } from "../../record/catalogue.js";
-import { RUN_STATES, type RunEntry } from "../../record/entry.js";
+import { hiddenFailures, RUN_STATES, type RunEntry } from "../../record/entry.js";
 import { type RunFilter, selectRuns } from "../../record/selection.js";
 import { yieldText } from "../../record/yield.js";
 import { clip } from "../../report/summary/capped.js";
@@ -63,7 +64,7 @@ function Filters({ dut, plan, verdict, since, until }: RunFilter): VNode {
 function results({ runs: all, unreadable }: Listing, query: Query, shelf: Shelf): VNode {
   let selection: ReturnType<typeof selectRuns>;
   try {
-    selection = selectRuns(all, { ...query, dut: query.dut && `*${query.dut.trim()}*` });
+    selection = selectRuns(all, { ...query, dut: query.dut && `*${trimSerial(query.dut)}*` });
   } catch (error) {
     if (!hasCode(error, "INVALID_INPUT")) throw error;
     return <p class="alert danger">{clip(error.message)}</p>;
@@ -118,7 +119,7 @@ function Row({ run, link, continued }: { run: RunEntry; link: string; continued:
     <tr class={unconfirmed && !continued ? "danger" : run.verdict}>
       <td>
         <Badge status={run.verdict} />
-        <Small parts={[run.simulated && "SIMULATED", unconfirmed && "OUTPUT NOT CONFIRMED OFF"]} />
+        <Small parts={[run.simulated && "SIMULATED", hiddenFailures(run), unconfirmed && "OUTPUT NOT CONFIRMED OFF"]} />
       </td>
       <td>
         <a href={link}>{run.dut ? clip(run.dut, 100) : "no serial"}</a>

@@ -1,0 +1,14 @@
+/** Spaces, and what a scanner or a paste adds unseen: CR, tab, STX and ETX, a byte-order mark. */
+const UNSEEN = /[\s\p{Cc}\p{Cf}]/u;
+
+/** A serial number without what cannot be seen at its ends. */
+export function trimSerial(serial: string): string {
+  const characters = [...serial];
+  const seen = (character: string): boolean => !UNSEEN.test(character);
+  return characters.slice(characters.findIndex(seen), characters.findLastIndex(seen) + 1).join("");
+}
+
+/** The same for every spelling of one unit's serial number. */
+export function serialKey(serial: string): string {
+  return trimSerial(serial).normalize().toLowerCase();
+}
