@@ -21,7 +21,7 @@ export interface DeviceObservations {
 export class Observations {
   readonly devices = new Map<string, DeviceObservations>();
   /** By the ramp in words. */
-  readonly ramps = new Map<string, RampOutcome & { step: string }>();
+  readonly ramps = new Map<string, RampOutcome & { step: string; wholeMs: number }>();
   /** The first failure of each check, by its name. */
   readonly failures = new Map<string, string>();
   readonly warnings: string[] = [];
@@ -62,7 +62,7 @@ export class Observations {
         const ramp = this.#ramping.get(event.id);
         this.#ramping.delete(event.id);
         if (ramp && this.ramps.size < MOST_LISTED)
-          this.ramps.set(ramp.text, { ...(event.value as RampOutcome), step: ramp.step });
+          this.ramps.set(ramp.text, { ...(event.value as RampOutcome), step: ramp.step, wholeMs: event.t - ramp.t });
         break;
       }
       case "reading":

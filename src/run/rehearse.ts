@@ -7,9 +7,11 @@ import { Engine } from "../engine/engine.js";
 import type { Outcome } from "../record/events.js";
 import { simulate } from "../sim/simulation.js";
 import { calibrationWarnings } from "./calibration.js";
+import { tapped } from "./driver-tap.js";
 import { Observations } from "./observations.js";
 import type { RackOptions, RunOptions } from "./options.js";
 import { loadUnits, type Unit } from "./prepare.js";
+import { Stopwatch } from "./stopwatch.js";
 
 /** A rehearsal is cut off after this much of the plan's time, or of the user's. */
 const LONGEST_PLAN_MS = 366 * 86_400_000;
@@ -20,6 +22,7 @@ export interface UnitRehearsal {
   outcome: Outcome;
   durationMs: number;
   seen: Observations;
+  times: Stopwatch;
   /** True if the plan itself is at fault, whatever the real load does. */
   invalid: boolean;
 }
@@ -46,13 +49,15 @@ export async function rehearse(options: RunOptions | RackOptions, waitMs?: numbe
   const running = units.map((unit) => {
     const { seed, dut, slot, bound: plan } = unit;
     const seen = new Observations(unit);
-    const planRun = plan.start({ clock, startedAtMs: clock.wall(), seed, dut, slot });
+    const times = new Stopwatch(clock);
+    const started = plan.start({ clock, startedAtMs: clock.wall(), seed, dut, slot });
+    const planRun = times.timed(started, unit.devices.keys(), plan.watch);
     const ask = async (): Promise<string> => "";
     const engine = new Engine({
       clock,
       plan,
       planRun,
-      bench: open,
+      bench: tapped(open, clock, times),
       devices: unit.devices,
       graceMs,
       ask,
@@ -63,7 +68,7 @@ export async function rehearse(options: RunOptions | RackOptions, waitMs?: numbe
       const durationMs = engine.t();
       await planRun.close();
       const ownFault = outcome.code === "PLAN" || outcome.code === "REFUSED" || outcome.code === "INTERNAL";
-      return { unit, outcome, durationMs, seen, invalid: ownFault && !seen.dependsOnGuess(outcome) };
+      return { unit, outcome, durationMs, seen, times, invalid: ownFault && !seen.dependsOnGuess(outcome) };
     });
     return { engine, finished };
   });

@@ -49,6 +49,7 @@ function describe({ bench, units, cutOff, loads }: Rehearsal): string[] {
     ...section("Lines", lines),
     ...section("Sampling", units.flatMap(samplingRows)),
     ...section("Ramps", units.flatMap(rampRows)),
+    ...section("Timing that the line cannot keep", units.flatMap(timingRows)),
     ...section(
       "Warnings",
       [...new Set(units.flatMap(({ seen }) => seen.warnings))].map((text) => [text]),
@@ -84,27 +85,43 @@ function supplyRows(rehearsed: UnitRehearsal): string[][] {
     ]);
 }
 
-function samplingText(askedMs: number, { readings, firstT, lastT }: DeviceObservations): string[] {
+function samplingText(askedMs: number, { readings, firstT, lastT }: DeviceObservations, longestMs: number): string[] {
   const asked = askedMs === 0 ? "asked: fastest" : `asked: every ${formatDuration(askedMs)}`;
   if (readings < 2) return [asked, "too short a run to tell"];
   const realMs = (lastT - firstT) / (readings - 1);
-  if (askedMs > 0 && realMs <= askedMs * SAMPLING_SLACK) return [asked, "the pacing allows that"];
-  return [asked, `the pacing allows one every ${formatDuration(realMs)} on average`];
+  const keepsUp = askedMs > 0 && realMs <= askedMs * SAMPLING_SLACK;
+  const usual = keepsUp ? "that" : `one every ${formatDuration(realMs)} on average`;
+  const uneven = longestMs >= 2 * (keepsUp ? askedMs : realMs);
+  return [
+    asked,
+    `the pacing allows ${usual}${uneven ? `, but at times ${formatDuration(longestMs)} pass without one` : ""}`,
+  ];
 }
 
 function samplingRows(rehearsed: UnitRehearsal): string[][] {
   return [...rehearsed.seen.devices].map(([name, seen]) => {
     const askedMs = rehearsed.unit.bound.sampleMs[name] ?? null;
-    return [label(rehearsed, name), ...(askedMs === null ? ["not sampled"] : samplingText(askedMs, seen))];
+    const longestMs = rehearsed.times.cadences.get(name)?.longestMs ?? 0;
+    return [label(rehearsed, name), ...(askedMs === null ? ["not sampled"] : samplingText(askedMs, seen, longestMs))];
   });
 }
 
 function rampRows(rehearsed: UnitRehearsal): string[][] {
-  return [...rehearsed.seen.ramps].map(([text, { step, stairs, largestStep, unit, tookMs }]) => [
+  return [...rehearsed.seen.ramps].map(([text, { step, stairs, largestStep, unit, tookMs, wholeMs }]) => [
     label(rehearsed, `step ${step}`),
     text,
-    `${count(stairs, "step")} of up to ${formatQuantity(largestStep, unit)} in ${formatDuration(tookMs)}`,
+    // One write has no length of its own, and the next cannot follow before it has been read back.
+    `${count(stairs, "step")} of up to ${formatQuantity(largestStep, unit)} in ${formatDuration(stairs === 1 ? wholeMs : tookMs)}`,
   ]);
+}
+
+function timingRows(rehearsed: UnitRehearsal): string[][] {
+  const { listed, unlisted } = rehearsed.times.shortfalls;
+  const rows = listed.map(({ step, text, truth }) => [
+    label(rehearsed, step === "plan" ? step : `step ${step}`),
+    `${text}: ${truth}`,
+  ]);
+  return unlisted > 0 ? [...rows, [label(rehearsed, "…"), `and ${unlisted} more`]] : rows;
 }
 
 function stoppedAt({ seen, durationMs }: UnitRehearsal): string {
