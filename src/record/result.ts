@@ -23,7 +23,8 @@ export interface ChannelStatistics {
   unit: string;
   count: number;
   min: number;
-  mean: number;
+  /** Null if the readings are too far apart to support one. */
+  mean: number | null;
   max: number;
 }
 
@@ -61,8 +62,8 @@ export interface RunResult extends Outcome {
   counts: { checks: number; passed: number; failed: number; marginal: number; retried: number; readings: number };
   /** By channel, such as "psu.voltage". */
   statistics: Record<string, ChannelStatistics>;
-  /** What each supply delivered, without the gaps. */
-  energy: Record<string, { ampHours: number; wattHours: number }>;
+  /** What each supply delivered, without the gaps. Null if the readings are too far apart to support a figure. */
+  energy: Record<string, { ampHours: number | null; wattHours: number | null }>;
   gaps: Gap[];
   warnings: string[];
   /** The record that this one continues. */

@@ -33,7 +33,10 @@ export function resultOf({ start, end, times, devices, checks, gaps, warnings }:
     counts: { checks: passed + failed, passed, failed, marginal, retried, readings },
     statistics: Object.fromEntries(devices.flatMap(statisticsOf)),
     energy: Object.fromEntries(
-      supplies.map(({ info, charge, energy }) => [info.name, { ampHours: charge.hours, wattHours: energy.hours }]),
+      supplies.map(({ info, charge, energy }) => [
+        info.name,
+        { ampHours: charge.hours(end.t), wattHours: energy.hours(end.t) },
+      ]),
     ),
     gaps: gaps.items.map(({ device, cause, fromT, t, recovered }) => ({
       device,
@@ -43,7 +46,7 @@ export function resultOf({ start, end, times, devices, checks, gaps, warnings }:
       durationMs: t - fromT,
       recovered,
     })),
-    warnings: [...warnings],
+    warnings,
     resumes: start.resumes ?? null,
   };
 }
@@ -57,8 +60,8 @@ function instrumentOf({ info, identity, link }: DeviceSummary): InstrumentResult
 function statisticsOf({ channels }: DeviceSummary): [string, ChannelStatistics][] {
   return channels
     .filter(({ statistic }) => statistic.count > 0)
-    .map(({ name, info, statistic }) => {
+    .map(({ name, info, statistic, mean }) => {
       const { count, min, max } = statistic;
-      return [name, { unit: info.unit, count, min, mean: statistic.mean(info.decimals), max }];
+      return [name, { unit: info.unit, count, min, mean, max }];
     });
 }

@@ -4,11 +4,10 @@ import type { Scale } from "../core/channel.js";
 import { judgedText } from "../core/judged-text.js";
 import { formatQuantity } from "../core/quantity.js";
 import type { CheckEvent } from "../record/events.js";
-import type { Statistic } from "./summary/statistic.js";
 
 /** A mean has one place more than the values that it comes from. */
-export function meanText(values: Statistic, { unit, decimals }: Scale): string {
-  return formatQuantity(values.mean(decimals), unit, decimals === null ? null : decimals + 1);
+export function meanText(mean: number, { unit, decimals }: Scale): string {
+  return formatQuantity(mean, unit, decimals === null ? null : decimals + 1);
 }
 
 /** "172 800", with a narrow space, which no country takes for a decimal mark. */

@@ -1,6 +1,7 @@
 import type { NumericChannel } from "../../core/channel.js";
+import { Integral, isDense, type Observation } from "../../core/integral.js";
 import type { CheckEvent } from "../../record/events.js";
-import { Spans } from "./spans.js";
+import { type Span, Spans } from "./spans.js";
 import { Statistic } from "./statistic.js";
 import { Trace } from "./trace.js";
 
@@ -23,15 +24,33 @@ export class ChannelSummary {
   readonly passes = new Trace(MARK_BUCKETS);
   readonly failures = new Trace(MARK_BUCKETS);
   readonly bands = new Map<string, Band>();
+  /** Where readings are far apart, their plain mean would favour the moments at which the plan did something. */
+  readonly #overTime: Integral | undefined;
 
   constructor(
     /** "psu.voltage". */
     readonly name: string,
     readonly info: NumericChannel,
-  ) {}
+    sampleMs: number | null,
+  ) {
+    this.#overTime = isDense(sampleMs) ? undefined : new Integral(sampleMs, info.decimals);
+  }
 
-  read(t: number, value: unknown): void {
-    if (typeof value === "number") {
+  /** Null if the readings are too few to speak for the time between them. */
+  get mean(): number | null {
+    const { statistic, info } = this;
+    const mean = this.#overTime?.mean();
+    return mean === null ? null : statistic.mean(info.decimals, mean);
+  }
+
+  missed(gap: Span): void {
+    this.#overTime?.exclude(gap);
+  }
+
+  read(observation: Observation): void {
+    const { t, value } = observation;
+    this.#overTime?.add(observation);
+    if (value !== null) {
       this.statistic.add(value);
       this.trace.add(t, value);
     } else {

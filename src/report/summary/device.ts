@@ -1,8 +1,9 @@
 import { isNumeric } from "../../core/channel.js";
+import { Integral, isDense, joins } from "../../core/integral.js";
 import type { DeviceInfo, IdentifiedEvent, LinkEvent, LostEvent, ReadingEvent } from "../../record/events.js";
 import { ChannelSummary } from "./channel.js";
-import { Integral } from "./integral.js";
 import { type Span, Spans } from "./spans.js";
+import { type Drive, Stillness } from "./stillness.js";
 
 const MOST_SPANS = 200;
 
@@ -12,8 +13,16 @@ export class DeviceSummary {
   readonly link = { requests: 0, errors: 0, retries: 0 };
   readonly gaps = new Spans(MOST_SPANS);
   readonly constantCurrent = new Spans(MOST_SPANS);
-  readonly charge = new Integral();
-  readonly energy = new Integral();
+  readonly charge: Integral;
+  readonly energy: Integral;
+  /** By channel, for a sensor. */
+  readonly stillness = new Map<string | null, Stillness>();
+  /** When the ramp that is under way began. */
+  rampT: number | undefined;
+  /** What a supply gave its load at the latest reading. */
+  drives: Drive[] = [];
+  /** True if there is a time between two readings that no line may cross. */
+  sparse = false;
   readings = 0;
   latest: ReadingEvent | undefined;
   identity: IdentifiedEvent | undefined;
@@ -23,20 +32,29 @@ export class DeviceSummary {
   off: boolean | undefined;
   /** By position in a reading; a state has none. */
   readonly #columns: (ChannelSummary | undefined)[];
-  readonly #at: Record<"current" | "power" | "mode" | "output", number>;
+  readonly #at: Record<"voltage" | "current" | "power" | "mode" | "output", number>;
+  readonly #setPoints: number[];
+  /** For a sensor: when a supply first changed after its latest reading. */
+  #changedT: number | undefined;
 
   constructor(readonly info: DeviceInfo) {
     this.#columns = info.channels.map((channel) =>
-      isNumeric(channel) ? new ChannelSummary(`${info.name}.${channel.name}`, channel) : undefined,
+      isNumeric(channel) ? new ChannelSummary(`${info.name}.${channel.name}`, channel, info.sampleMs) : undefined,
     );
     this.channels = this.#columns.filter((column) => column !== undefined);
     const position = (name: string): number => info.channels.findIndex((channel) => channel.name === name);
     this.#at = {
+      voltage: position("voltage"),
       current: position("current"),
       power: position("power"),
       mode: position("mode"),
       output: position("output"),
     };
+    this.#setPoints = info.channels.flatMap(({ kind }, index) => (kind === "setPoint" ? [index] : []));
+    this.charge = new Integral(info.sampleMs, this.#columns[this.#at.current]?.info.decimals ?? 0);
+    this.energy = new Integral(info.sampleMs, this.#columns[this.#at.power]?.info.decimals ?? 0);
+    if (info.kind !== "supply")
+      for (const channel of this.channels) this.stillness.set(channel.name, new Stillness(channel));
   }
 
   /** The channels that measure something, and gave a value at least once. */
@@ -48,23 +66,58 @@ export class DeviceSummary {
     return this.channels.find(({ name, info }) => info.kind === "setPoint" && name === `${channel.name}Set`);
   }
 
-  read(reading: ReadingEvent): void {
+  /** `drives` are those of the run's supplies. Returns when a supply's change began, if this reading shows one. */
+  read(reading: ReadingEvent, drives: readonly Drive[]): number | undefined {
     const { t, v } = reading;
-    // A set point does nothing while the output is off, and may be one that someone else left behind.
-    const off = v[this.#at.output] === false;
+    const { latest, info } = this;
+    const isSupply = info.kind === "supply";
+    const changedT = isSupply ? this.#changeIn(reading) : this.#changedT && Math.min(t, this.#changedT);
+    this.#changedT = undefined;
+    const unknownMs = latest && !joins(latest.t, { t, changedT }, info.sampleMs) ? t - latest.t : 0;
+    this.sparse ||= unknownMs > 0;
+    const off = isSupply && v[this.#at.output] === false;
     for (let index = 0; index < this.#columns.length; index++) {
       const column = this.#columns[index];
-      column?.read(t, off && column.info.kind === "setPoint" ? null : v[index]);
+      if (!column) continue;
+      if (unknownMs > 0) column.trace.interrupt(unknownMs);
+      // A set point does nothing while the output is off, and may be one that someone else left behind.
+      const idle = off && column.info.kind === "setPoint";
+      column.read({ t, value: idle ? null : numberOrNull(v[index]), changedT, idle });
+      this.stillness.get(column.name)?.read(t, v[index], drives);
     }
-    if (this.info.kind === "supply") {
-      this.charge.add(t, numberOrNull(v[this.#at.current]));
-      this.energy.add(t, numberOrNull(v[this.#at.power]));
+    if (isSupply) {
+      this.charge.add({ t, value: numberOrNull(v[this.#at.current]), changedT, idle: off });
+      this.energy.add({ t, value: numberOrNull(v[this.#at.power]), changedT, idle: off });
+      this.drives = off ? [] : this.#drivesIn(reading);
       if (v[this.#at.mode] === "CC") {
-        this.constantCurrent.add(this.latest?.v[this.#at.mode] === "CC" ? this.latest.t : t, t);
+        this.constantCurrent.add(latest?.v[this.#at.mode] === "CC" && unknownMs === 0 ? latest.t : t, t);
       }
     }
     this.readings++;
     this.latest = reading;
+    return isSupply ? changedT : undefined;
+  }
+
+  /** Tells a sensor that what it measures may have been changed. Dense readings show that for themselves. */
+  supplyChanged(t: number): void {
+    if (!isDense(this.info.sampleMs)) this.#changedT ??= t;
+  }
+
+  /** Every change is read back at once, so only a ramp can have begun long before the reading that shows it. */
+  #changeIn({ t, v }: ReadingEvent): number | undefined {
+    const before = this.latest?.v;
+    if (!before) return undefined;
+    const on = v[this.#at.output];
+    if (on !== before[this.#at.output]) return t;
+    if (on === false || this.#setPoints.every((index) => v[index] === before[index])) return undefined;
+    return Math.min(t, this.rampT ?? t);
+  }
+
+  #drivesIn({ v }: ReadingEvent): Drive[] {
+    const drive = (value: unknown, unit: Drive["unit"]): Drive[] =>
+      typeof value === "number" ? [{ supply: this.info.name, value, unit, ramping: this.rampT !== undefined }] : [];
+    const voltage = drive(v[this.#at.voltage], "V");
+    return v[this.#at.mode] === "CC" ? [...voltage, ...drive(v[this.#at.current], "A")] : voltage;
   }
 
   talked({ requests, errors, retries }: LinkEvent): void {
@@ -74,6 +127,7 @@ export class DeviceSummary {
   }
 
   missed(gap: Span): void {
+    for (const channel of this.channels) channel.missed(gap);
     this.gaps.add(gap.fromT, gap.t);
     this.charge.exclude(gap);
     this.energy.exclude(gap);

@@ -5,7 +5,9 @@ import type {
   JournalEvent,
   NoteEvent,
   PromptEvent,
+  ReadingEvent,
   StartEvent,
+  StepEvent,
   StoppingEvent,
 } from "../../record/events.js";
 import { RunTimes } from "../time.js";
@@ -17,6 +19,7 @@ import { Spans } from "./spans.js";
 import { StepsSummary } from "./steps.js";
 
 const LONG_TEXT = 2000;
+const MOST_WARNINGS = 200;
 
 /** All that a report says of a run, gathered event by event in bounded memory. */
 export class RunSummary {
@@ -28,7 +31,6 @@ export class RunSummary {
   readonly gaps = new Capped<GapEvent>(10_000);
   readonly notes = new Capped<NoteEvent>(200);
   readonly prompts = new Capped<PromptEvent>(200);
-  readonly warnings = new Set<string>();
   stopping: StoppingEvent | undefined;
   end: EndEvent | undefined;
   /** The time of the latest event. */
@@ -37,6 +39,9 @@ export class RunSummary {
   lostMs = 0;
   readonly #byName: Map<string, DeviceSummary>;
   readonly #channels: Map<string | null, ChannelSummary>;
+  readonly #warnings = new Set<string>();
+  /** The supply of each ramp that is under way, by its step's id. */
+  readonly #ramps = new Map<string, DeviceSummary>();
 
   constructor(readonly start: StartEvent) {
     this.times = new RunTimes(start);
@@ -47,22 +52,31 @@ export class RunSummary {
     this.#channels = new Map(this.devices.flatMap(({ channels }) => channels.map((each) => [each.name, each])));
   }
 
+  /** Those that only the readings as a whole give rise to, and then the run's own. */
+  get warnings(): string[] {
+    const frozen = this.devices.flatMap(({ stillness }) =>
+      [...stillness.values()].flatMap(({ warning }) => warning ?? []),
+    );
+    return [...frozen.map((text) => clip(text, LONG_TEXT)), ...this.#warnings].slice(0, MOST_WARNINGS);
+  }
+
   /** Events of a type that this release does not know are passed over. */
   add(event: JournalEvent): void {
     if (event.t > this.lastT) this.lastT = event.t;
     const device = "device" in event && event.device !== null ? this.#byName.get(event.device) : undefined;
     switch (event.type) {
       case "reading":
-        device?.read(event);
+        if (device) this.#read(device, event);
         break;
       case "check":
         this.#judged(event);
         break;
       case "step":
-        this.steps.began(event);
+        this.#began(event);
         break;
       case "done":
         this.steps.ended(event);
+        this.#endRamp(event.id);
         this.lostMs = event.t - event.at;
         break;
       case "identified":
@@ -90,7 +104,7 @@ export class RunSummary {
         this.prompts.add({ ...event, text: clip(event.text), answer: clip(event.answer) });
         break;
       case "warning":
-        if (this.warnings.size < 200) this.warnings.add(clip(event.text, LONG_TEXT));
+        if (this.#warnings.size < MOST_WARNINGS) this.#warnings.add(clip(event.text, LONG_TEXT));
         break;
       case "stopping":
         this.stopping ??= event;
@@ -102,7 +116,33 @@ export class RunSummary {
     }
   }
 
+  #read(device: DeviceSummary, reading: ReadingEvent): void {
+    const drives = device.stillness.size > 0 ? this.devices.flatMap((each) => each.drives) : [];
+    const changedT = device.read(reading, drives);
+    if (changedT !== undefined) for (const each of this.devices) each.supplyChanged(changedT);
+  }
+
+  #began(step: StepEvent): void {
+    this.steps.began(step);
+    if (step.do !== "ramp" && step.do !== "read") return;
+    const device = this.#byName.get(String(step.command.device ?? step.command.channel).split(".")[0] ?? "");
+    if (!device) return;
+    if (step.do === "ramp") {
+      this.#ramps.set(step.id, device);
+      device.rampT = step.t;
+    }
+    // A script may judge anything that it has read.
+    else for (const stillness of device.stillness.values()) stillness.judged();
+  }
+
+  #endRamp(id: string): void {
+    const device = this.#ramps.get(id);
+    if (device) device.rampT = undefined;
+    this.#ramps.delete(id);
+  }
+
   #judged(check: CheckEvent): void {
+    for (const { stillness } of this.devices) stillness.get(check.channel)?.judged(check.name);
     this.checks.add(check);
     if (check.stops) this.steps.judged(check);
     this.#channels.get(check.channel)?.judged(check);
@@ -117,6 +157,7 @@ export class RunSummary {
       this.gaps.total--;
     }
     this.steps.brokeOff(gap.fromT);
+    for (const id of this.#ramps.keys()) this.#endRamp(id);
     this.#closeSilences(gap.fromT);
   }
 

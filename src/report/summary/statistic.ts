@@ -12,8 +12,7 @@ export class Statistic {
   }
 
   /** To one place more than the values have, or to six figures where that is not known. */
-  mean(decimals: number | null): number {
-    const mean = this.#sum / this.count;
+  mean(decimals: number | null, mean = this.#sum / this.count): number {
     const rounded = Number(decimals === null ? mean.toPrecision(6) : mean.toFixed(decimals + 1));
     return Math.min(this.max, Math.max(this.min, rounded));
   }

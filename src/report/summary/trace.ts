@@ -1,7 +1,7 @@
 export interface Point {
   t: number;
   value: number;
-  /** True if a reading with no value came after this one, so that no line may be drawn onward. */
+  /** True if nothing is known of the time after this one, so that no line may be drawn onward. */
   broken?: boolean;
 }
 
@@ -10,7 +10,12 @@ interface Bucket {
   min: number;
   maxT: number;
   max: number;
-  broken: boolean;
+  firstT: number;
+  first: number;
+  lastT: number;
+  last: number;
+  /** How long nothing is known after it. */
+  unknownMs: number;
 }
 
 /**
@@ -33,11 +38,25 @@ export class Trace {
     const index = Math.floor(t / this.bucketMs);
     const bucket = this.#buckets[index];
     if (!bucket) {
-      this.#buckets[index] = { minT: t, min: value, maxT: t, max: value, broken: false };
+      this.#buckets[index] = {
+        minT: t,
+        min: value,
+        maxT: t,
+        max: value,
+        firstT: t,
+        first: value,
+        lastT: t,
+        last: value,
+        unknownMs: 0,
+      };
       return;
     }
     if (bucket.minT !== bucket.maxT) this.thinned = true;
-    bucket.broken = false;
+    bucket.unknownMs = 0;
+    if (t >= bucket.lastT) {
+      bucket.lastT = t;
+      bucket.last = value;
+    }
     if (value < bucket.min) {
       bucket.min = value;
       bucket.minT = t;
@@ -47,21 +66,29 @@ export class Trace {
     }
   }
 
-  /** Ends the line at the latest value. */
-  interrupt(): void {
+  /** Ends the line at the latest value, unless the time that is unknown proves too short to be drawn. */
+  interrupt(forMs = Infinity): void {
     const bucket = this.#buckets[Math.floor(this.#lastT / this.bucketMs)];
-    if (bucket) bucket.broken = true;
+    if (bucket) bucket.unknownMs = Math.max(bucket.unknownMs, forMs);
   }
 
   /** In order of time. */
   points(): Point[] {
-    return this.#buckets.flatMap((bucket): Point[] => {
+    return this.#buckets.flatMap((bucket, index): Point[] => {
       if (!bucket) return [];
       const low = { t: bucket.minT, value: bucket.min };
       const high = { t: bucket.maxT, value: bucket.max };
-      const [first, last] = low.t <= high.t ? [low, high] : [high, low];
-      const end = { ...last, broken: bucket.broken };
-      return first.t === last.t && first.value === last.value ? [end] : [first, end];
+      const points: Point[] = low.t <= high.t ? [low, high] : [high, low];
+      // A long line has to join the readings that it really lies between.
+      if (index > 0 && !this.#buckets[index - 1] && bucket.firstT < Math.min(low.t, high.t)) {
+        points.unshift({ t: bucket.firstT, value: bucket.first });
+      }
+      if (index < this.capacity - 1 && !this.#buckets[index + 1] && bucket.lastT > Math.max(low.t, high.t)) {
+        points.push({ t: bucket.lastT, value: bucket.last });
+      }
+      if (low.t === high.t && low.value === high.value) points.splice(points.indexOf(high), 1);
+      const broken = bucket.unknownMs > 2 * this.bucketMs;
+      return points.map((point, place) => (place === points.length - 1 ? { ...point, broken } : point));
     });
   }
 
@@ -80,6 +107,6 @@ export class Trace {
     if (early.minT !== early.maxT || late.minT !== late.maxT) this.thinned = true;
     const { minT, min } = late.min < early.min ? late : early;
     const { maxT, max } = late.max >= early.max ? late : early;
-    return { minT, min, maxT, max, broken: late.broken };
+    return { ...late, minT, min, maxT, max, firstT: early.firstT, first: early.first };
   }
 }

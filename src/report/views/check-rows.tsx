@@ -60,7 +60,7 @@ export function Collapsed({ run, group }: RunProps & { group: CheckGroup }): VNo
         ) : (
           <>
             <div>min {judgedText(values.min, first)}</div>
-            <div>mean {meanText(values, first)}</div>
+            <div>mean {meanText(values.mean(first.decimals), first)}</div>
             <div>max {judgedText(values.max, first)}</div>
           </>
         )}

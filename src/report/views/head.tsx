@@ -109,8 +109,7 @@ function breaks({ gaps }: RunSummary): string[] {
 
 /** Whatever qualifies the result. */
 export function Cautions({ run }: RunProps): VNode | null {
-  const { start, gaps } = run;
-  const warnings = [...run.warnings];
+  const { start, gaps, warnings } = run;
   const warned = (name: string): boolean => warnings.some((text) => text.includes(name) && /calibrat/i.test(text));
   const cautions = [
     ...start.devices

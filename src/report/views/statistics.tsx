@@ -1,6 +1,7 @@
 import type { VNode } from "preact";
 import { formatValue } from "../../core/channel.js";
 import { formatDuration } from "../../core/duration.js";
+import { isDense } from "../../core/integral.js";
 import type { GapEvent } from "../../record/events.js";
 import { RESULT_FILE } from "../../record/result.js";
 import { clip } from "../summary/capped.js";
@@ -13,10 +14,19 @@ const CAUSES: Record<GapEvent["cause"], string> = {
   resume: "The run was broken off, and resumed",
 };
 
+const UNKNOWN = "not measured";
+
+function total(hours: number | null, unit: string): string {
+  return hours === null ? UNKNOWN : `${Number(hours.toPrecision(4))} ${unit}`;
+}
+
 export function Statistics({ run }: RunProps): VNode | null {
   const channels = run.devices.flatMap((device) => device.measured);
-  const supplies = run.devices.filter(({ info, readings }) => info.kind === "supply" && readings > 0);
+  const supplies = run.devices
+    .filter(({ info, readings }) => info.kind === "supply" && readings > 0)
+    .map(({ info, charge, energy }) => ({ info, charge: charge.hours(run.lastT), energy: energy.hours(run.lastT) }));
   if (channels.length === 0) return null;
+  const unknown = [...channels.map(({ mean }) => mean), ...supplies.flatMap(({ charge, energy }) => [charge, energy])];
   return (
     <Section id="statistics" title="Statistics">
       <Table
@@ -24,12 +34,12 @@ export function Statistics({ run }: RunProps): VNode | null {
         items={channels}
         kilobytes={30}
         inFull={RESULT_FILE}
-        row={({ name, info, statistic }) => (
+        row={({ name, info, statistic, mean }) => (
           <tr>
             <td>{clip(name)}</td>
             <td class="n">{grouped(statistic.count)}</td>
             <td class="n">{formatValue(statistic.min, info)}</td>
-            <td class="n">{meanText(statistic, info)}</td>
+            <td class="n">{mean === null ? UNKNOWN : meanText(mean, info)}</td>
             <td class="n">{formatValue(statistic.max, info)}</td>
           </tr>
         )}
@@ -43,15 +53,19 @@ export function Statistics({ run }: RunProps): VNode | null {
           row={({ info, charge, energy }) => (
             <tr>
               <td>{clip(info.name)}</td>
-              <td class="n">{Number(charge.hours.toPrecision(4))} Ah</td>
-              <td class="n">{Number(energy.hours.toPrecision(4))} Wh</td>
+              <td class="n">{total(charge, "Ah")}</td>
+              <td class="n">{total(energy, "Wh")}</td>
             </tr>
           )}
         />
       )}
       <p class="note">
         Over every reading of the run, with outputs on or off.
+        {run.devices.some(({ info }) => !isDense(info.sampleMs)) &&
+          " Where readings are far apart, a mean weighs each by the time that it stands for."}
         {supplies.length > 0 && " Charge and energy are summed between readings, and leave out any gap."}
+        {unknown.includes(null) &&
+          ` Where a figure is "${UNKNOWN}", the readings are too few to support one. A shorter "sample" in the plan gives more.`}
       </p>
     </Section>
   );

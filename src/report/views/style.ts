@@ -82,6 +82,7 @@ figcaption { display: flow-root; margin-bottom: 3px; }
 .grid { stroke: #e4e7eb; }
 .border { stroke: #b4bbc4; }
 .trace { stroke: #1456a8; stroke-width: 1.5; stroke-linejoin: round; stroke-linecap: round; }
+.dots { stroke: #1456a8; stroke-width: 5; stroke-linecap: round; }
 .set { stroke: #56606d; stroke-width: 1.2; stroke-dasharray: 4 3; }
 .plot .band, .legend span .band { fill: #2e9e4f; fill-opacity: .09; }
 .limit { stroke: #17692f; stroke-width: 1.5; stroke-dasharray: 14 3 2 3; }

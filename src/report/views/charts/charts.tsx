@@ -26,6 +26,8 @@ export function Charts({ run }: RunProps): VNode {
     <Section id="charts" title="Charts">
       <p class="note">
         Time counts from the start of the run.
+        {plots.some(({ device }) => device.sparse) &&
+          " No line is drawn where the readings do not show what lay between them."}
         {thinnedMs > 0 &&
           ` Lines join the lowest and highest reading of every ${formatDuration(thinnedMs)}, so no peak is hidden. A limit or section that recurs too often to draw is shown as one span.`}
       </p>

@@ -3,6 +3,7 @@
 import { line } from "d3-shape";
 import type { ComponentChildren, VNode } from "preact";
 import { formatValue } from "../../../core/channel.js";
+import { isDense } from "../../../core/integral.js";
 import { clip } from "../../summary/capped.js";
 import type { Band, ChannelSummary } from "../../summary/channel.js";
 import type { DeviceSummary } from "../../summary/device.js";
@@ -33,11 +34,15 @@ export function Plot({ x, device, channel, failures, borders, children }: PlotPr
   const bands = [...channel.bands.values()];
   const gaps = device.gaps.all;
   const [least, most] = [channel.statistic.min, channel.statistic.max].map((value) => formatValue(value, channel.info));
-  const range = least === most ? `steady at ${least}` : `${least} to ${most}`;
+  const range =
+    least === most
+      ? `${isDense(device.info.sampleMs) ? "steady at" : "every reading"} ${least}`
+      : `${least} to ${most}`;
   const offScale = (values: (number | undefined)[]): boolean =>
     values.some((value) => value !== undefined && Number.isFinite(value) && !y.shows(value));
   const shade = (name: string, spans: readonly Span[]): VNode[] =>
     x.boxes(spans).map(({ left, width }) => <rect class={name} x={`${left}%`} width={`${width}%`} height="100%" />);
+  const path = tracePath(channel.trace, gaps, x, y);
   const failedAt = x
     .boxes(failures)
     .flatMap(({ left, width }) => (width > 0.5 ? [left, left + width] : [left + width / 2]));
@@ -64,7 +69,8 @@ export function Plot({ x, device, channel, failures, borders, children }: PlotPr
           ))}
           <path class="failure" d={failedAt.map(vertical).join("")} />
           {setPoint && <path class="set" d={tracePath(setPoint.trace, gaps, x, y)} />}
-          <path class="trace" d={tracePath(channel.trace, gaps, x, y)} />
+          <path class="trace" d={path} />
+          {device.sparse && <path class="dots" d={endDots(path)} />}
         </svg>
         <rect class="frame" width="100%" height="100%" />
         {failedAt.map((left) => (
@@ -108,7 +114,17 @@ function marks(href: string, points: readonly Point[], x: TimeAxis, y: ValueAxis
   return points.map(({ t, value }) => <use href={href} x={`${x.at(t)}%`} y={`${y.at(value)}%`} />);
 }
 
-/** The line stops at a gap and at a reading with no value, so that it shows nothing that was not measured. */
+/** The ends of each piece of a line, as dots. A piece may be one reading, or too short to see. */
+function endDots(path: string): string {
+  const pieces = path
+    .split("M")
+    .slice(1)
+    .map((piece) => piece.replace("Z", "").split("L"));
+  const ends = new Set(pieces.flatMap((places) => [places[0], places.at(-1)]));
+  return [...ends].map((place) => `M${place}h0`).join("");
+}
+
+/** The line stops wherever readings do not support it, so that it shows nothing that was not measured. */
 function tracePath(trace: Trace, gaps: readonly Span[], x: TimeAxis, y: ValueAxis): string {
   const breaks = gaps.map(({ fromT, t }) => (fromT + t) / 2).sort((a, b) => b - a);
   const places: ([number, number] | null)[] = [];
