@@ -1,7 +1,6 @@
 import { lstatSync, readFileSync } from "node:fs";
 import { open } from "node:fs/promises";
 import { join } from "node:path";
-import { trimSerial } from "../core/serial-number.js";
 import { count } from "../core/text.js";
 import { type EndEvent, VERDICTS, type Verdict } from "./events.js";
 import { JOURNAL_FILE, JournalReader, readStart } from "./journal-reader.js";
@@ -20,7 +19,7 @@ const TAIL_BYTES = 64 * 1024;
 export interface RunEntry {
   id: string;
   startedAt: string;
-  /** Without any space or control character at its ends. */
+  /** As it was recorded. Compare units by `serialKey`. */
   dut: string | null;
   plan: string;
   planVersion: string | null;
@@ -101,7 +100,7 @@ function entryOf(record: string, start: Start, ending: Ending, failedChecks: num
   return {
     id,
     startedAt,
-    dut: trimSerial(dut ?? "") || null,
+    dut,
     plan,
     planVersion,
     verdict,

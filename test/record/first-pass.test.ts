@@ -46,9 +46,10 @@ test("the failures of a growing journal are counted once each", async () => {
 });
 
 test("case, spaces and a scanner's control characters do not make another unit", async () => {
-  const retests = [" SN-7", "SN-7\r", "\u0002SN-7\u0003"].map((dut, index) => passing(day(index + 2, { dut })));
+  const spellings = [" SN-7", "SN-7\r", "\u0002SN-7\u0003"];
+  const retests = spellings.map((dut, index) => passing(day(index + 2, { dut })));
   const first = [day(1, { dut: "sn-7" }), FAILED, end(2, "fail")];
   const { firstPass, select } = await listed(first, ...retests, passing(day(5, { dut: "SN-70" })));
   expect(firstPass).toMatchObject({ passed: 1, total: 2 });
-  expect((await select({ dut: " Sn-7\r" })).runs.map(({ dut }) => dut)).toEqual(["sn-7", "SN-7", "SN-7", "SN-7"]);
+  expect((await select({ dut: " Sn-7\r" })).runs.map(({ dut }) => dut)).toEqual(["sn-7", ...spellings]);
 });

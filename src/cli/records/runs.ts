@@ -1,6 +1,7 @@
 import { basename, relative } from "node:path";
 import { formatDuration } from "../../core/duration.js";
 import { realClock } from "../../core/real-clock.js";
+import { trimSerial } from "../../core/serial-number.js";
 import { printable } from "../../core/text.js";
 import { Catalogue } from "../../record/catalogue.js";
 import { hiddenFailures, type RunEntry } from "../../record/entry.js";
@@ -40,7 +41,7 @@ function verdictText(run: RunEntry): string {
 function asTable(entries: readonly RunEntry[], root: string): string {
   const rows = entries.map((run) => [
     run.startedAt.slice(0, 19).replace("T", " "),
-    run.dut ?? "-",
+    trimSerial(run.dut ?? "") || "-",
     run.plan,
     verdictText(run),
     run.durationMs === null ? "-" : formatDuration(run.durationMs),

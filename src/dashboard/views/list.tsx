@@ -122,7 +122,7 @@ function Row({ run, link, continued }: { run: RunEntry; link: string; continued:
         <Small parts={[run.simulated && "SIMULATED", hiddenFailures(run), unconfirmed && "OUTPUT NOT CONFIRMED OFF"]} />
       </td>
       <td>
-        <a href={link}>{run.dut ? clip(run.dut, 100) : "no serial"}</a>
+        <a href={link}>{clip(trimSerial(run.dut ?? ""), 100) || "no serial"}</a>
       </td>
       <td>
         {clip(run.plan, 100)} {run.planVersion && <i>{clip(run.planVersion, 30)}</i>}
