@@ -10,7 +10,8 @@ export const TRIPS = ["OVP", "OCP", "OPP", "OTP"] as const;
 
 /** One thing that a device reports. */
 export type Channel =
-  | { name: string; kind: "measured" | "setPoint"; unit: string; decimals: number }
+  /** `hasNoValue` is true if it has codes that mean "no reading". */
+  | { name: string; kind: "measured" | "setPoint"; unit: string; decimals: number; hasNoValue?: boolean }
   | { name: string; kind: "state"; states: readonly string[] }
   | { name: string; kind: "switch" };
 
@@ -24,11 +25,14 @@ export function isNumeric(channel: Channel): channel is NumericChannel {
 export interface Scale {
   unit: string | null;
   decimals: number | null;
+  /** Null for a value that a script computed: its flags are true or false, not on or off. */
+  channel?: string | null;
 }
 
 /** A value as people see it, with its unit and at the instrument's resolution. */
 export function formatValue(value: Value | null | undefined, scale: Channel | Scale): string {
   if (value === null || value === undefined) return "no value";
+  if (typeof value === "boolean" && "channel" in scale && scale.channel === null) return String(value);
   if (typeof value === "boolean") return value ? "on" : "off";
   if (typeof value === "string" || !("unit" in scale)) return String(value);
   return formatQuantity(value, scale.unit, scale.decimals);

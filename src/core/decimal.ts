@@ -48,6 +48,19 @@ export function tidyComputed(value: number): number {
   return Number(Math.abs(value) < 1e4 ? value.toPrecision(10) : value.toFixed(6));
 }
 
+/** Tidies the numbers that a script's sums have left in text: "1.7600000000000002 V" becomes "1.76 V". */
+export function tidyText(text: string): string {
+  return text.replace(/(?<![\d.])\d+\.(?=\d{12})\d*?(?:0{6}|9{6})\d+(?:e-\d+)?/g, (digits) => {
+    const tidied = tidyComputed(Number(digits));
+    return String(Number(digits)) === digits ? String(tidied) : digits;
+  });
+}
+
+/** How many decimals a number's shortest spelling has. */
+export function decimalsOf(value: number): number {
+  return Big(value).toFixed().split(".")[1]?.length ?? 0;
+}
+
 /** The shortest decimal that a 32-bit float stands for: 3.3, not 3.2999999523. */
 export function shortestFloat32(value: number): number {
   for (let digits = 1; digits < 9; digits++) {

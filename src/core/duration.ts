@@ -1,6 +1,6 @@
 import { add, multiply } from "./decimal.js";
 import { invalidInput } from "./errors.js";
-import { NUMBER, parseQuantity, plainNumber } from "./quantity.js";
+import { NUMBER, parseQuantity, plainNumber, refuseGroupedDigits } from "./quantity.js";
 import { quote } from "./text.js";
 
 const SPELLINGS: readonly (readonly [RegExp, number])[] = [
@@ -26,6 +26,7 @@ export function parseDuration(text: string | number): number {
   if (typeof text === "number" || /^\s*[\d.,]+\s*$/.test(text)) {
     throw invalidInput(`${quote(text)} needs a unit. Write "${text} s" or "${text} ms".`);
   }
+  refuseGroupedDigits(text);
   let totalMs = 0;
   let read = 0;
   for (const [part, written = "", unit = ""] of text.slice(0, 200).matchAll(PART)) {

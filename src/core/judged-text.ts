@@ -1,17 +1,19 @@
 import { formatValue, type Scale, type Value } from "./channel.js";
 
 interface Judgement extends Scale {
-  /** Null for a value that a script computed. */
   channel: string | null;
   limit: object;
 }
 
+/** True if both numbers lie on the same side of each of a limit's bounds. */
+export function judgedAlike(a: number, b: number, limit: object): boolean {
+  const bounds = Object.values(limit).filter((bound) => typeof bound === "number");
+  return bounds.every((bound) => Math.sign(a - bound) === Math.sign(b - bound));
+}
+
 /** A computed value has no resolution. It is cut to six figures, unless that would move it onto or past a bound. */
 export function judgedText(value: Value | null, check: Judgement): string {
-  if (typeof value === "boolean" && check.channel === null) return String(value);
   if (typeof value !== "number" || check.decimals !== null || Number.isInteger(value)) return formatValue(value, check);
   const short = Number(value.toPrecision(6));
-  const bounds = Object.values(check.limit).filter((bound) => typeof bound === "number");
-  const faithful = bounds.every((bound) => Math.sign(short - bound) === Math.sign(value - bound));
-  return formatValue(faithful ? short : value, check);
+  return formatValue(judgedAlike(short, value, check.limit) ? short : value, check);
 }

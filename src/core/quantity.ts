@@ -1,4 +1,4 @@
-import { multiply, tidy } from "./decimal.js";
+import { multiply, tidy, tidyText } from "./decimal.js";
 import { invalidInput } from "./errors.js";
 import { quote } from "./text.js";
 import { knownUnit, unitsLike } from "./units.js";
@@ -24,6 +24,28 @@ export function plainNumber(written: string, whole: string): string {
   return plain;
 }
 
+/** Refuses "1 500 mV", which would otherwise be 1 of an unknown unit. */
+export function refuseGroupedDigits(text: string): void {
+  const [grouped] = /^\s*[-+−]?[\d.,]+(?:[\s'’_]\d{3})+(?!\d)/.exec(text) ?? [];
+  if (grouped === undefined) return;
+  const mark = /\d\s\d/.test(grouped) ? "a space" : "a thousands mark";
+  const joined = text.replace(grouped, grouped.replace(/[\s'’_]/g, ""));
+  throw invalidInput(`${quote(text)} has ${mark} inside its number. Write ${quote(joined)}.`);
+}
+
+/** Data sheets write a tolerance as "±1 %". */
+export function unsigned<Given>(given: Given): Given | string {
+  return typeof given === "string" ? given.replace(/^\s*(±|\+\/?-)\s*/, "") : given;
+}
+
+/** The number and the unit as written, without judging either. Undefined for anything that is not a quantity. */
+export function splitQuantity(given: unknown): { number: number; unit: string } | undefined {
+  if (typeof given === "number") return { number: given, unit: "" };
+  const [, written, unit = ""] = (typeof given === "string" && NUMBER_AND_UNIT.exec(given.trim())) || [];
+  const number = Number(written?.replace("−", "-").replace(",", "."));
+  return Number.isFinite(number) ? { number, unit } : undefined;
+}
+
 /** The unit that a quantity was written with; empty for a bare number. */
 export function writtenUnit(quantity: Quantity): string {
   return typeof quantity === "number" ? "" : (NUMBER_AND_UNIT.exec(quantity.trim())?.[2] ?? "");
@@ -38,7 +60,8 @@ export function parseQuantity(quantity: Quantity, unit: string): number {
   }
   const [, written, givenUnit = ""] = NUMBER_AND_UNIT.exec(quantity.trim()) ?? [];
   if (written === undefined) throw invalidInput(`${quote(quantity)} is not a quantity. Write it like ${example}.`);
-  const digits = plainNumber(written, quantity);
+  refuseGroupedDigits(quantity);
+  const digits = tidyText(plainNumber(written, quantity));
   if (givenUnit === "" || givenUnit === unit) return Number(digits);
 
   const given = knownUnit(givenUnit);

@@ -2,9 +2,10 @@
 import type { Cancellation } from "../core/cancellation.js";
 import { isNumeric, type Value } from "../core/channel.js";
 import { sleep } from "../core/clock.js";
-import { mean, roundTo } from "../core/decimal.js";
+import { decimalsOf, mean } from "../core/decimal.js";
 import { formatDuration } from "../core/duration.js";
 import { BenchseqError } from "../core/errors.js";
+import { judgedAlike } from "../core/judged-text.js";
 import { quote } from "../core/text.js";
 import type { CommandOf } from "../plan/command.js";
 import type { RunContext } from "./context.js";
@@ -16,6 +17,9 @@ const RETRY_AFTER_MS = 250;
 const UNTIL_POLL_MS = 250;
 /** Time for the first and the last reading of a slow device. */
 const RESUME_SLACK_MS = 1500;
+
+/** As many as `toFixed` takes. */
+const MOST_DECIMALS = 100;
 
 /** Checks that follow each other share a reading that is no older than this, if they judge different channels. */
 const SHARED_FOR_MS = 1000;
@@ -75,10 +79,13 @@ async function attempts(judging: Judging, command: CommandOf<"check">, notBefore
   }
 }
 
-/** With enough decimals that rounding cannot carry it across a limit at the instrument's resolution. */
-function meanOf(values: readonly (Value | null)[], { channel }: CommandOf<"check">): number | null {
+/** A mean can have endless decimals. It keeps a few more than its readings, or all if that could change its verdict. */
+function meanOf(values: readonly (Value | null)[], { channel, limit }: CommandOf<"check">): number | null {
   if (!isNumeric(channel) || !values.every((value) => typeof value === "number")) return null;
-  return roundTo(mean(values), channel.decimals + String(values.length).length + 1);
+  const exact = mean(values);
+  const decimals = Math.max(channel.decimals, ...values.map(decimalsOf)) + String(values.length).length + 1;
+  const short = Number(exact.toFixed(Math.min(decimals, MOST_DECIMALS)));
+  return judgedAlike(short, exact, limit.bounds) ? short : exact;
 }
 
 export function judgeComputed(command: CommandOf<"judge">, place: Place): Finding {

@@ -3,7 +3,7 @@ import type { OpenBench } from "../bench/open-bench.js";
 import { Cancellation } from "../core/cancellation.js";
 import type { Clock } from "../core/clock.js";
 import { hasCode } from "../core/errors.js";
-import type { BoundPlan, PlanRun } from "../plan/plan.js";
+import type { BoundPlan, PlanHost, PlanRun } from "../plan/plan.js";
 import type { JournalEvent, Outcome } from "../record/events.js";
 import { type RunContext, type Stop, stopFor, type Unstamped } from "./context.js";
 import { Device } from "./devices.js";
@@ -130,6 +130,7 @@ export class Engine implements RunContext {
   async #conduct(): Promise<string | undefined> {
     const { plan, planRun, resumption, ask, room = (): undefined => undefined } = this.#options;
     const spans = this.#spans;
+    for (const warning of plan.warnings) this.warn(warning);
     await this.#setUp();
 
     const { watch, timeoutMs } = plan;
@@ -188,11 +189,18 @@ export class Engine implements RunContext {
     }
   }
 
-  async #phase(stage: Stage, perform: (host: Performer) => Promise<void>): Promise<string | undefined> {
+  async #phase(stage: Stage, perform: (host: PlanHost) => Promise<void>): Promise<string | undefined> {
     const performer = new Performer(stage);
     this.life.throwIfCancelled();
     try {
-      await perform(performer);
+      await perform({
+        cancellation: performer.cancellation,
+        log: (text) => performer.log(text),
+        perform: (step) => {
+          for (const warning of step.warnings ?? []) this.warn(warning);
+          return performer.perform(step);
+        },
+      });
     } catch (error) {
       if (!hasCode(error, "CANCELLED") || performer.failure === undefined) throw error;
     }

@@ -30,6 +30,11 @@ function scaleOf(channel: Channel): Pick<CheckEvent, "unit" | "decimals"> {
     : { unit: null, decimals: null };
 }
 
+function whyNoValue(channel: Channel): string {
+  const hasCodes = isNumeric(channel) && channel.hasNoValue;
+  return hasCodes ? 'the instrument sent a code that means "no reading"' : "the instrument sent no finite number";
+}
+
 /** The judgement of one value of a channel. */
 export function finding(kind: CheckEvent["kind"], criterion: Criterion, place: Place, value: Value | null): Finding {
   const { name, device, channel, limit } = criterion;
@@ -44,7 +49,7 @@ export function finding(kind: CheckEvent["kind"], criterion: Criterion, place: P
     limit: limit.bounds,
     expected: limit.expected,
     verdict: judge(value, limit.bounds),
-    ...(value === null && { detail: "the instrument sent no finite number" }),
+    ...(value === null && { detail: whyNoValue(channel) }),
   };
 }
 

@@ -3,6 +3,7 @@ import type { Node, ParseError } from "jsonc-parser";
 import { invalidInput, type Location, type Problem } from "../core/errors.js";
 import { quote } from "../core/text.js";
 import { decodeText } from "./encoding.js";
+import { syntaxAdvice } from "./json-advice.js";
 import { displayPath, readSourceFile, type SourceFile } from "./source-file.js";
 
 // Required, not imported: Node would scan the whole CommonJS package for its exports at every start.
@@ -26,20 +27,6 @@ export interface Located {
 
 export interface JsonFile extends SourceFile, Located {}
 
-const SYNTAX_ADVICE: Record<string, string> = {
-  InvalidSymbol: 'This is not JSON. Put text, keys and values with units in straight double quotes: "12 V".',
-  CommaExpected: "A comma is missing before this.",
-  ColonExpected: "A colon is missing before this.",
-  PropertyNameExpected: "A key in double quotes belongs here.",
-  ValueExpected: "A value belongs here.",
-  CloseBraceExpected: "A closing } is missing.",
-  CloseBracketExpected: "A closing ] is missing.",
-  EndOfFileExpected: "The file should end before this. Look for a bracket that closes too early.",
-  UnexpectedEndOfString: "This text has no closing quote.",
-  UnexpectedEndOfComment: "This comment has no closing */.",
-  InvalidEscapeCharacter: "This text has a lone backslash. Write \\\\, or use / in paths.",
-};
-
 /** Reads JSON with comments and trailing commas. Throws `INVALID_INPUT` with the place of what is wrong. */
 export function readJsonFile(path: string): JsonFile {
   return parseJsonFile(readSourceFile(path));
@@ -57,8 +44,9 @@ export function parseJsonFile(source: SourceFile): JsonFile {
   const root = jsonc.parseTree(text, errors, { allowTrailingComma: true });
   const [error] = errors;
   if (error || !root) {
-    const advice = SYNTAX_ADVICE[error ? jsonc.printParseErrorCode(error.error) : ""] ?? "This is not valid JSON.";
-    throw invalidInput([{ ...place(error?.offset ?? 0), message: advice }]);
+    const name = error ? jsonc.printParseErrorCode(error.error) : "";
+    const { offset, message } = syntaxAdvice(text, { offset: 0, length: 0, ...error, name });
+    throw invalidInput([{ ...place(offset), message }]);
   }
   const problems: Problem[] = [];
   const value = toValue(root, place, problems);
@@ -68,7 +56,7 @@ export function parseJsonFile(source: SourceFile): JsonFile {
 
 type Place = (offset: number) => Location;
 
-function locator(file: string, text: string): Place {
+export function locator(file: string, text: string): Place {
   const lineStarts = [0];
   for (const end of text.matchAll(/\r\n?|\n/g)) lineStarts.push(end.index + end[0].length);
   return (offset) => {

@@ -15,6 +15,8 @@ const register = z
   })
   .transform(Number);
 
+const code = z.union([z.number(), z.string()]);
+
 const channelSchema = z.strictObject({
   register: register.describe('The register\'s address as it is sent, counted from 0: 1 or "0x0001".'),
   function: z.literal([3, 4]).default(3).describe("3 reads a holding register, 4 an input register."),
@@ -30,6 +32,10 @@ const channelSchema = z.strictObject({
   offset: z.number().default(0).describe("Added after scaling, in `unit`."),
   unit: z.string().trim().max(20).default("").describe('The unit of the reading, such as "°C" or "%RH".'),
   decimals: z.int().min(0).max(12).optional().describe("How many decimals are shown. By default as `scale` implies."),
+  noValue: z
+    .union([code, z.array(code)])
+    .optional()
+    .describe('The raw code, or a list of them, that means "no reading", such as "0x8000" for an open probe.'),
 });
 
 export const profileSchema = z

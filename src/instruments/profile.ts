@@ -1,9 +1,8 @@
 // Any read-only Modbus sensor, described by a JSON file.
 import { parse } from "node:path";
-import Big from "big.js";
 import type { Ticket } from "../bus/station.js";
-import { add, multiply } from "../core/decimal.js";
-import { invalidInput } from "../core/errors.js";
+import { add, decimalsOf, multiply, tidy } from "../core/decimal.js";
+import { hasCode, invalidInput } from "../core/errors.js";
 import { parseQuantity } from "../core/quantity.js";
 import { baseUnit } from "../core/units.js";
 import { readJsonFile } from "../input/json-file.js";
@@ -13,7 +12,9 @@ import { readRegisters } from "../protocol/modbus.js";
 import type { Request } from "../protocol/request.js";
 import { toFloat, toInt16, toUint32 } from "../protocol/words.js";
 import type { DriverContext, Identity, Instrument, Reading, SensorModel } from "./instrument.js";
+import { patternsOf, RAW_RANGE } from "./profile-codes.js";
 import { type ChannelEntry, profileSchema } from "./profile-schema.js";
+import type { Reach } from "./reach.js";
 import { identifying } from "./verify.js";
 
 export { profileSchema };
@@ -31,6 +32,11 @@ export interface Field extends ChannelEntry {
   decimals: number;
   /** How many registers it takes. */
   size: 1 | 2;
+  /** The unit as the profile has it. */
+  writtenUnit: string;
+  reach: Reach;
+  /** The bit patterns that mean "no reading", each with its code as the profile spells it. */
+  noValues: ReadonlyMap<number, string>;
 }
 
 export interface ProfileModel extends SensorModel {
@@ -52,8 +58,9 @@ interface Block {
 export function loadProfile(path: string): ProfileModel {
   const source = readJsonFile(path);
   const entry = parseFile(profileSchema, source);
-  const fields = Object.entries(entry.channels).map(([name, channel]) => toField(name, channel));
-  const flaws = fields.flatMap(flawsOf);
+  const flaws: Flaw[] = [];
+  const fields = Object.entries(entry.channels).map(([name, channel]) => toField(name, channel, flaws));
+  flaws.push(...fields.flatMap(flawsOf));
   if (flaws.length > 0) throw invalidInput(locateFlaws(flaws, source));
 
   const blocks = toBlocks(fields, entry.maxRegisters);
@@ -66,25 +73,48 @@ export function loadProfile(path: string): ProfileModel {
     fields,
     paceMs,
     protocols: ["modbus"],
-    channels: fields.map(({ name, unit, decimals }) => ({ name, kind: "measured", unit, decimals })),
+    channels: fields.map(({ name, unit, decimals, noValues }) => ({
+      name,
+      kind: "measured",
+      unit,
+      decimals,
+      ...(noValues.size > 0 && { hasNoValue: true }),
+    })),
     settings: [],
     rules: ({ address }) => ({ paceMs, timeoutMs, probes: probesOf(blocks, address) }),
     driver: (context) => new ProfileSensor(name, blocks, context),
   };
 }
 
-function decimalsOf(value: number): number {
-  return Big(value).toFixed().split(".")[1]?.length ?? 0;
-}
-
-function toField(name: string, channel: ChannelEntry): Field {
+function toField(name: string, channel: ChannelEntry, flaws: Flaw[]): Field {
   const unit = baseUnit(channel.unit);
   const unitSize = unit === channel.unit ? 1 : parseQuantity(`1 ${channel.unit}`, unit);
   const scale = multiply(channel.scale, unitSize);
   const offset = multiply(channel.offset, unitSize);
   const implied = channel.type === "float32" ? FLOAT_DECIMALS : Math.max(decimalsOf(scale), decimalsOf(offset));
   const decimals = channel.decimals ?? Math.min(implied, MOST_DECIMALS);
-  return { ...channel, name, unit, scale, offset, decimals, size: channel.type.endsWith("16") ? 1 : 2 };
+  const size = channel.type.endsWith("16") ? 1 : 2;
+  const reach = reachOf({ ...channel, scale, offset });
+  const noValues = noValuesOf(name, channel, flaws);
+  return { ...channel, name, unit, scale, offset, decimals, size, reach, noValues, writtenUnit: channel.unit };
+}
+
+function reachOf({ type, scale, offset }: ChannelEntry): Reach {
+  const ends = RAW_RANGE[type].map((raw) => tidy(raw * scale + offset));
+  return { min: Math.min(...ends), max: Math.max(...ends) };
+}
+
+function noValuesOf(name: string, { type, noValue = [] }: ChannelEntry, flaws: Flaw[]): Map<number, string> {
+  const noValues = new Map<number, string>();
+  for (const [index, code] of [noValue].flat().entries()) {
+    try {
+      for (const pattern of patternsOf(code, type)) noValues.set(pattern, String(code));
+    } catch (error) {
+      if (!hasCode(error, "INVALID_INPUT")) throw error;
+      flaws.push({ path: ["channels", name, "noValue", index], message: error.message });
+    }
+  }
+  return noValues;
 }
 
 function flawsOf({ name, size, register, wordOrder }: Field): Flaw[] {
@@ -129,19 +159,23 @@ function probesOf(blocks: readonly Block[], address: number): Request<unknown>[]
   return first && second ? [first, second] : [];
 }
 
-function numberIn({ type, wordOrder }: Field, first: number, second: number): number | null {
-  const [high, low] = wordOrder === "lowFirst" ? [second, first] : [first, second];
+/** A field's registers as one unsigned number. */
+function bitsIn({ size, wordOrder }: Field, first: number, second: number): number {
+  if (size === 1) return first;
+  return wordOrder === "lowFirst" ? toUint32(second, first) : toUint32(first, second);
+}
+
+function numberIn({ type }: Field, bits: number): number | null {
   switch (type) {
     case "uint16":
-      return first;
-    case "int16":
-      return toInt16(first);
     case "uint32":
-      return toUint32(high, low);
+      return bits;
+    case "int16":
+      return toInt16(bits);
     case "int32":
-      return toUint32(high, low) | 0;
+      return bits | 0;
     case "float32":
-      return toFloat(high, low);
+      return toFloat(bits >>> 16, bits & 0xffff);
   }
 }
 
@@ -167,11 +201,21 @@ class ProfileSensor implements Instrument {
       const words = await this.#context.station.send(request, ticket);
       for (const field of block.fields) {
         const at = field.register - block.first;
-        const number = numberIn(field, words[at] ?? 0, words[at + 1] ?? 0);
-        const value = number === null ? Number.NaN : multiply(number, field.scale);
-        reading[field.name] = Number.isFinite(value) ? add(value, field.offset) : null;
+        reading[field.name] = this.#valueOf(field, bitsIn(field, words[at] ?? 0, words[at + 1] ?? 0));
       }
     }
     return reading;
+  }
+
+  #valueOf(field: Field, bits: number): number | null {
+    const code = field.noValues.get(bits);
+    if (code !== undefined) {
+      const sent = `${this.#context.name}.${field.name} sent ${code}, which its profile lists under "noValue".`;
+      this.#context.warn(`${sent} Such a reading has no value, and passes no check. Look at the sensor and its probe.`);
+      return null;
+    }
+    const number = numberIn(field, bits);
+    const value = number === null ? Number.NaN : multiply(number, field.scale);
+    return Number.isFinite(value) ? add(value, field.offset) : null;
   }
 }

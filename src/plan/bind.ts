@@ -1,7 +1,9 @@
-import { invalidInput, type Problem } from "../core/errors.js";
-import type { PlanDocument } from "./document.js";
+import { formatLocation, formatProblem, invalidInput, type Problem } from "../core/errors.js";
+import { doubtfulMarks } from "../input/decimal-marks.js";
+import { locateFlaws } from "../input/validate.js";
+import { allDocuments, type PlanDocument } from "./document.js";
 import { outline } from "./json/outline.js";
-import type { Params } from "./params.js";
+import { misreadParams, type Params } from "./params.js";
 import type { Binding, BoundPlan } from "./plan.js";
 import { bindDevices } from "./preflight/devices.js";
 import { aroundRunMs } from "./preflight/timing.js";
@@ -13,11 +15,20 @@ export function bindPlan(document: PlanDocument, params: Params, binding: Bindin
   const problems: Problem[] = [];
   const devices = bindDevices(document, binding, problems);
   const preflight = new Preflight();
-  const bench = { devices, canAsk: binding.canAsk, onFail: "continue" } as const;
+  const { canAsk, resumed } = binding;
+  const bench = { devices, canAsk, resumed, onFail: "continue" } as const;
+  const misread = locateFlaws(misreadParams(document, params), document, ["params"]);
+  // Whatever else is wrong with such a param would only follow from it.
+  if (misread.length > 0 && !resumed) throw invalidInput(misread);
   const { header, effect } = preflight.document(document, new Map(Object.entries(params)), bench);
   const all = [...problems, ...preflight.problems];
   if (all.length > 0) throw invalidInput(inReadingOrder(all, document.locate([]).file));
 
+  const marks = [...allDocuments(document)].flatMap((each) => [
+    ...doubtfulMarks(each.file, each === document ? Object.values(params) : []),
+    ...each.modules.flatMap((module) => doubtfulMarks(module)),
+  ]);
+  const warned = preflight.warnings.map(formatLocation);
   const { sampleMs, watch, timeoutMs, cleanupTimeoutMs, around } = header;
   return {
     sampleMs,
@@ -26,7 +37,8 @@ export function bindPlan(document: PlanDocument, params: Params, binding: Bindin
     cleanupTimeoutMs,
     outline: outline(document, params),
     expectedMs: Math.round(effect.durationMs + aroundRunMs(devices.values())) || null,
-    start: (context) => startRun(document, params, around, context),
+    warnings: [...misread, ...marks, ...preflight.warnings].map(formatProblem),
+    start: (context) => startRun(document, params, around, context, new Set(warned)),
   };
 }
 

@@ -1,10 +1,13 @@
+import { misreadAmong, misreadNumbers } from "../core/bare-number.js";
 import type { Value } from "../core/channel.js";
 import { hasCode, invalidInput } from "../core/errors.js";
 import { parseQuantity } from "../core/quantity.js";
 import { suggest } from "../core/suggest.js";
 import { quote } from "../core/text.js";
+import { decodeText } from "../input/encoding.js";
 import type { Flaw } from "../input/validate.js";
 import type { ParamValue } from "../record/events.js";
+import type { PlanDocument } from "./document.js";
 import { respellFlag } from "./schema/fields.js";
 
 export type Params = Readonly<Record<string, ParamValue>>;
@@ -28,6 +31,30 @@ export function settleParams(defaults: Params, given: Params): { params: Params;
     }
   }
   return { params: Object.fromEntries(params), flaws };
+}
+
+/** The params whose bare numbers were probably meant in the prefix of their defaults. */
+export function misreadParams(document: PlanDocument, settled: Params): Flaw[] {
+  return Object.entries(document.params).flatMap(([name, model]) => {
+    const given = settled[name];
+    if (given === undefined || given === model) return [];
+    const [values, defaults] = [[given].flat(), [model].flat()];
+    const percent = defaults.some((each) => String(each).endsWith("%")) && isUsedAsSpread(document, name);
+    const messages = [
+      ...misreadNumbers(values, defaults, {
+        relation: `its default ${Array.isArray(model) ? "has" : "is"}`,
+        percent,
+      }).values(),
+      ...misreadAmong(values).values(),
+    ];
+    return messages.slice(0, 1).map((message) => ({ path: [name], message: `Param ${quote(name)}: ${message}` }));
+  });
+}
+
+/** The text is searched, since a script shows what it does with a param only when it runs. */
+function isUsedAsSpread({ file }: PlanDocument, name: string): boolean {
+  const use = String.raw`\b(tolerance|guardBand|warn)"?\s*:[^,}\n]*(?<![\p{L}\p{N}_])${name}(?![\p{L}\p{N}_])`;
+  return new RegExp(use, "u").test(decodeText(file.bytes));
 }
 
 function toValue(given: ParamValue, model: Value | undefined): Value {

@@ -24,6 +24,8 @@ export interface Step {
   given: Record<string, unknown>;
   where?: Location;
   command: Command;
+  /** What is doubtful about it, and could not be known before the run. */
+  warnings?: readonly string[];
 }
 
 export interface Answer {
@@ -72,6 +74,8 @@ export interface BoundPlan {
   outline: OutlineStep[];
   /** An estimate of the whole run, from set-up to switching off, if nothing fails or waits. Null for a script. */
   expectedMs: number | null;
+  /** What is doubtful, but does not keep it from running. Each says where. */
+  warnings: readonly string[];
   start(context: PlanContext): PlanRun;
 }
 
@@ -82,6 +86,8 @@ export interface Binding {
   origin: string;
   /** False if nobody is there to answer a prompt. */
   canAsk: boolean;
+  /** True for a run that has begun already. A bare number that would be refused in a new one is only warned of. */
+  resumed?: boolean;
 }
 
 /** A plan file that has been read, with its params settled. */

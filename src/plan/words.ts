@@ -1,5 +1,8 @@
 // A step in words. It reads the step as given, so that an outline can show one whose variables have no value yet.
-import { formatQuantity } from "../core/quantity.js";
+import { bareNumber } from "../core/bare-number.js";
+import { tidyComputed, tidyText } from "../core/decimal.js";
+import { formatQuantity, writtenUnit } from "../core/quantity.js";
+import { baseUnit } from "../core/units.js";
 import { UNIT_OF } from "../instruments/supply.js";
 import { Checker } from "./compile/checker.js";
 import { compileSeries } from "./compile/series.js";
@@ -8,7 +11,13 @@ import { type Given, STEPS, usesName } from "./schema/steps.js";
 
 const TRIP_OF = { voltage: "OVP", current: "OCP", power: "OPP" };
 
+const SETTING_UNITS: Record<string, string> = { minVoltage: "V", maxVoltage: "V", minCurrent: "A", maxCurrent: "A" };
+
 export function describe(step: Given): string {
+  return tidyText(inWords(step));
+}
+
+function inWords(step: Given): string {
   const { device, channel, name } = step;
   if (name && !usesName(step.do)) return String(name);
   const named = (words: string): string => (name ? `${name}: ${words}` : words);
@@ -35,7 +44,7 @@ export function describe(step: Given): string {
       return [`Recall group ${step.group} of ${device}`, ...output(step)].join(", ");
     case "configure": {
       const settings = Object.entries(step).filter(([key]) => !["do", "device", "name", "description"].includes(key));
-      return `Configure ${device}: ${settings.map(([key, value]) => `${key} ${value}`).join(", ")}`;
+      return `Configure ${device}: ${settings.map(([key, value]) => `${key} ${amount(value, SETTING_UNITS[key] ?? "")}`).join(", ")}`;
     }
     case "zero":
       return `Zero ${device}`;
@@ -58,7 +67,8 @@ export function describe(step: Given): string {
 }
 
 function amount(given: unknown, unit: string): string {
-  return typeof given === "number" ? formatQuantity(Number(given.toPrecision(15)), unit) : String(given);
+  const number = bareNumber(given);
+  return number === undefined || !unit ? String(given) : formatQuantity(tidyComputed(number), unit);
 }
 
 function levels(step: Given): string[] {
@@ -98,7 +108,11 @@ function lastShortOf(range: Record<string, unknown>): unknown {
 }
 
 function describeValues({ values, from, to, by }: Given): string {
-  if (values === undefined) return `from ${from} to ${lastShortOf({ from, to, by }) ?? to} by ${by}`;
+  if (values === undefined) {
+    const unit = baseUnit([from, to, by].map((each) => writtenUnit(String(each))).find(Boolean) ?? "");
+    const last = lastShortOf({ from, to, by }) ?? to;
+    return `from ${amount(from, unit)} to ${amount(last, unit)} by ${amount(by, unit)}`;
+  }
   if (!Array.isArray(values)) return `over ${values}`;
   return values.length > 8 ? `over ${values.length} values` : `over ${values.join(", ")}`;
 }

@@ -10,6 +10,7 @@ import { formatProblem, hasCode, invalidInput, type Problem } from "../core/erro
 import { realClock } from "../core/real-clock.js";
 import { suggest } from "../core/suggest.js";
 import { quote } from "../core/text.js";
+import { doubtfulMarks } from "../input/decimal-marks.js";
 import { displayPath } from "../input/source-file.js";
 import { isSupply } from "../instruments/instrument.js";
 import { type NotifyTarget, resolveTargets } from "../notify/targets.js";
@@ -82,12 +83,13 @@ class Problems {
   }
 }
 
-/** Checks a plan against a bench, or against one slot of it. Throws `INVALID_INPUT`. */
+/** Checks a plan against a bench, or against one slot of it. `resumed` is as in `Binding`. Throws `INVALID_INPUT`. */
 export function bindUnit(
   plan: Plan,
   bench: Bench,
   slot: string | null,
   canAsk: boolean,
+  resumed = true,
 ): Pick<Unit, "bound" | "devices"> {
   const file = displayPath(bench.file.path);
   const ofSlot = slot === null ? [] : bench.slots.get(slot);
@@ -96,12 +98,14 @@ export function bindUnit(
       { file, message: `There is no slot ${quote(slot)}. ${suggest(slot ?? "", bench.slots.keys())}` },
     ]);
   const available = new Map([...bench.devices, ...ofSlot]);
-  const bound = plan.bind({ devices: available, origin: slot === null ? file : `slot ${slot} of ${file}`, canAsk });
+  const origin = slot === null ? file : `slot ${slot} of ${file}`;
+  const bound = plan.bind({ devices: available, origin, canAsk, resumed });
+  const warnings = [...bound.warnings, ...doubtfulMarks(bench.file).map(formatProblem)];
   const named = Object.keys(plan.devices).flatMap((name) => {
     const device = available.get(name);
     return device ? [[name, device] as const] : [];
   });
-  return { bound, devices: new Map(named) };
+  return { bound: { ...bound, warnings }, devices: new Map(named) };
 }
 
 /** Loads a plan and its bench, and binds one to the other for each unit. Throws `INVALID_INPUT` with every problem. */
@@ -120,12 +124,19 @@ export async function loadUnits(
     problems.add({ message: "No slot is given. Name at least one, with its unit's serial number." });
   const units: Unit[] = [];
   for (const [slot, dut] of serials) {
-    const binding = await problems.attempt(() => bindUnit(plan, bench, slot, canAsk));
-    if (binding) units.push({ slot, dut, operator, meta, csv, seed, plan, ...binding });
+    if (slot !== null && trimSerial(dut) === null)
+      problems.add({ message: `The serial number in slot ${slot} is empty. Give one.` });
+    const binding = await problems.attempt(() => bindUnit(plan, bench, slot, canAsk, false));
+    if (binding) units.push({ slot, dut: trimSerial(dut), operator, meta, csv, seed, plan, ...binding });
   }
   for (const message of clashes(units)) problems.add({ message });
   problems.throwIfAny();
   return { bench, units };
+}
+
+/** A scanner adds a CR, a tab or framing codes, and a pasted serial number can bring characters that have no width. */
+function trimSerial(serial: string | null): string | null {
+  return serial?.replace(/^[\s\p{Cc}\p{Cf}]+|[\s\p{Cc}\p{Cf}]+$/gu, "") || null;
 }
 
 export async function prepareRun(options: RunOptions | RackOptions): Promise<PreparedRun> {
@@ -159,6 +170,7 @@ export async function prepareUnits(
   }
   problems.throwIfAny();
   const ports = simulated ? [] : busesOf(devices).map(({ port }) => port);
+  warnings.push(...new Set(units.flatMap(({ bound }) => bound.warnings)));
   return { options, simulated, bench, units, out, signingKey, targets, ports, warnings };
 }
 
@@ -167,9 +179,13 @@ function* clashes(units: readonly Unit[]): Generator<string> {
   const users = new Map<string, Unit>();
   for (const unit of units) {
     const supplies = [...unit.devices.values()].filter(isSupply).map(({ name }) => `the supply ${name}`);
-    for (const thing of [...supplies, `the serial number ${quote(unit.dut)}`]) {
-      const other = users.get(thing);
-      users.set(thing, unit);
+    const things = supplies.map((supply) => ({ key: supply, thing: supply }));
+    // Case does not tell two units apart, but a rack that has begun with both may go on.
+    const serial = unit.resumes ? unit.dut : unit.dut?.normalize().toUpperCase();
+    if (serial) things.push({ key: `serial ${serial}`, thing: `the serial number ${quote(unit.dut)}` });
+    for (const { key, thing } of things) {
+      const other = users.get(key);
+      users.set(key, unit);
       if (other === unit) yield `Two of the plan's devices stand for ${thing}. Give each its own.`;
       else if (other) yield `Slots ${other.slot} and ${unit.slot} both have ${thing}. Give each its own.`;
     }

@@ -15,11 +15,14 @@ export interface Surroundings {
   canAsk: boolean;
   /** What a check inherits. */
   onFail: OnFail;
+  /** As in `Binding`. */
+  resumed?: boolean;
 }
 
 /** Gathers everything that is wrong with one step or header. A look-up that fails leaves a flaw and gives undefined. */
 export class Checker {
   readonly flaws: Flaw[] = [];
+  readonly warnings: Flaw[] = [];
   /** The top-level keys that `parse` had to leave out. */
   readonly #dropped = new Set<PropertyKey | undefined>();
 
@@ -27,6 +30,16 @@ export class Checker {
 
   flag(path: KeyPath, message: string): undefined {
     this.flaws.push({ path, message });
+  }
+
+  warn(path: KeyPath, message: string): void {
+    this.warnings.push({ path, message });
+  }
+
+  /** For a number that can be read, but was probably meant otherwise. A run that has begun with it may go on. */
+  doubt(path: KeyPath, message: string): void {
+    if (this.around.resumed) this.warn(path, message);
+    else this.flag(path, message);
   }
 
   /** Flags something as missing, unless a key that had to be left out may have been it. */

@@ -1,5 +1,6 @@
 // The one gate between a plan and the bench. The preflight and the run both use it, for JSON steps and script calls.
 import type { z } from "zod";
+import { tidyText } from "../../core/decimal.js";
 import type { Flaw } from "../../input/validate.js";
 import type { Command } from "../command.js";
 import { CALLS, type Given, remarks, type StepInput, type StepName, usesName } from "../schema/steps.js";
@@ -7,6 +8,7 @@ import * as blocks from "./blocks.js";
 import { Checker, type Surroundings } from "./checker.js";
 import * as driving from "./driving.js";
 import * as judging from "./judging.js";
+import { compareSettings } from "./neighbours.js";
 
 export type Action = Command | blocks.Block;
 
@@ -14,6 +16,7 @@ export type Action = Command | blocks.Block;
 export interface Compiled {
   action: Action | undefined;
   flaws: Flaw[];
+  warnings: Flaw[];
 }
 
 type Builder<Name extends StepName> = (input: StepInput<Name>, checker: Checker) => Action | undefined;
@@ -50,13 +53,16 @@ const BUILDERS: { [Name in StepName]: Builder<Name> } = {
 };
 
 export function compile(given: Given, around: Surroundings): Compiled {
-  const { do: step, name, description, ...keys } = given;
+  const { do: step, name: written, description, ...keys } = given;
+  const name = typeof written === "string" ? tidyText(written) : written;
   const checker = new Checker(around);
   checker.parse(remarks, usesName(step) ? { description } : { name, description });
   const input = checker.parse(CALLS[step] as z.ZodType, usesName(step) ? { name, ...keys } : keys);
+  compareSettings(given, checker);
   const build = BUILDERS[step] as (input: unknown, checker: Checker) => Action | undefined;
   const action = input === undefined ? undefined : build(input, checker);
-  return { action, flaws: checker.flaws.map((flaw) => ({ ...flaw, message: hintFor(flaw, given) ?? flaw.message })) };
+  const flaws = checker.flaws.map((flaw) => ({ ...flaw, message: hintFor(flaw, given) ?? flaw.message }));
+  return { action, flaws, warnings: checker.warnings };
 }
 
 /** For the mistakes where "unknown" or "missing" would leave the author wondering. */

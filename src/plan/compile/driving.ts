@@ -12,6 +12,7 @@ import type { Command, CommandOf } from "../command.js";
 import type { StepInput } from "../schema/steps.js";
 import type { Checker } from "./checker.js";
 import { compileWatches } from "./judging.js";
+import { compareRange } from "./neighbours.js";
 
 type Supply = DeviceSpec<SupplyModel>;
 
@@ -50,6 +51,7 @@ export function ramp(input: StepInput<"ramp">, checker: Checker): Command | unde
   const level = LEVELS.find((name) => [name, `${name}Set`].includes(found.channel.name));
   if (!level) return checker.flag(["channel"], `Only ${found.device}.voltage and ${found.device}.current can ramp.`);
 
+  compareRange([["from"], input.from], [["to"], input.to], [["step"], input.step], UNIT_OF[level], checker);
   const read = (key: "from" | "to" | "step", parse: typeof settable): number | undefined => {
     const given: Quantity | undefined = input[key];
     if (given === undefined) return undefined;

@@ -19,6 +19,7 @@ export interface Header {
   /** What the plan's steps are checked against. */
   around: Surroundings;
   problems: Problem[];
+  warnings: Problem[];
 }
 
 /** Checks what a plan says of itself. `outer` holds the devices on offer, and the `onFail` that the plan inherits. */
@@ -28,15 +29,22 @@ export function compileHeader(document: PlanDocument, variables: Variables, oute
   const { devices: _devices, params: _params, ...written } = document.value as Record<string, unknown>;
   const checkIt = (filled: Record<string, unknown>): ReturnType<typeof readHeader> =>
     readHeader(document, filled, checker);
-  const { flaws, onFail, ...header } = document.tree ? checkFilled(written, variables, checkIt) : checkIt(written);
-  return { ...header, around: { ...outer, devices, onFail }, problems: locateFlaws(flaws, document) };
+  const { flaws, warnings, onFail, ...header } = document.tree
+    ? checkFilled(written, variables, checkIt)
+    : checkIt(written);
+  return {
+    ...header,
+    around: { ...outer, devices, onFail },
+    problems: locateFlaws(flaws, document),
+    warnings: locateFlaws(warnings, document),
+  };
 }
 
 function readHeader(
   document: PlanDocument,
   written: Record<string, unknown>,
   checker: Checker,
-): Omit<Header, "around" | "problems"> & { onFail: OnFail; flaws: Flaw[] } {
+): Omit<Header, "around" | "problems" | "warnings"> & { onFail: OnFail; flaws: Flaw[]; warnings: Flaw[] } {
   const input = document.tree ? checker.parse(jsonHeader, written) : checker.parse(scriptHeader, written);
   const sample = input?.sample;
   const byName = new Map(typeof sample === "object" && sample !== null ? Object.entries(sample) : []);
@@ -52,5 +60,6 @@ function readHeader(
     cleanupTimeoutMs: input?.cleanupTimeout ?? DEFAULT_CLEANUP_TIMEOUT_MS,
     onFail: input?.onFail ?? checker.around.onFail,
     flaws: checker.flaws,
+    warnings: checker.warnings,
   };
 }

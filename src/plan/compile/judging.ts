@@ -5,21 +5,29 @@ import { writtenUnit } from "../../core/quantity.js";
 import { quote } from "../../core/text.js";
 import { baseUnit, isScaledButUnknown } from "../../core/units.js";
 import type { KeyPath } from "../../input/json-file.js";
+import { fieldOf, reachOf, UNKNOWN_REACH } from "../../instruments/reach.js";
 import type { Command, Criterion, OnFail, Watch } from "../command.js";
 import type { WatchInput } from "../schema/fields.js";
 import type { StepInput } from "../schema/steps.js";
 import { isObject } from "../variables.js";
 import type { Checker } from "./checker.js";
 import { compileLimit, type LimitHolder } from "./limit.js";
+import { warnIfBeyondReach, warnIfInProfileUnit } from "./limit-doubts.js";
 
 type CriterionInput = LimitHolder & { name?: string; channel: string; onFail?: OnFail };
 
 function criterion(input: CriterionInput, onFail: OnFail, checker: Checker, under: KeyPath): Criterion | undefined {
   const found = checker.channel(input.channel, [...under, "channel"]);
-  const limit = compileLimit(input, found?.channel, checker, under);
+  const spec = found && checker.around.devices.get(found.device);
+  const reach = spec ? reachOf(spec, found.channel.name) : UNKNOWN_REACH;
+  const limit = compileLimit(input, found?.channel, checker, under, reach);
   if (!found || !limit) return undefined;
   const name = input.name || `${found.device}.${found.channel.name}`;
-  return { name, ...found, limit, onFail: input.onFail ?? onFail };
+  const judged = { name, ...found, limit, onFail: input.onFail ?? onFail };
+  if (isNumeric(found.channel)) warnIfBeyondReach(judged, found.channel.unit, reach, checker, under);
+  const field = spec && fieldOf(spec, found.channel.name);
+  if (field) warnIfInProfileUnit(input.limit ?? input, field, checker, under);
+  return judged;
 }
 
 export function compileWatches(inputs: WatchInput[] | undefined, checker: Checker, onFail: OnFail = "stop"): Watch[] {

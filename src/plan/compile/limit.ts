@@ -1,15 +1,17 @@
 // Works out a limit's bounds in decimal, so that 3.3 V ± 1 % ends at exactly 3.333 V.
 import { type Channel, formatValue, isNumeric } from "../../core/channel.js";
-import { add, multiply } from "../../core/decimal.js";
+import { add, multiply, tidyComputed } from "../../core/decimal.js";
 import { invalidInput } from "../../core/errors.js";
-import { formatQuantity, parseQuantity, type Quantity, writtenUnit } from "../../core/quantity.js";
+import { formatQuantity, parseQuantity, type Quantity, unsigned, writtenUnit } from "../../core/quantity.js";
 import { suggest } from "../../core/suggest.js";
 import { quote } from "../../core/text.js";
 import type { KeyPath } from "../../input/json-file.js";
+import { type Reach, UNKNOWN_REACH } from "../../instruments/reach.js";
 import type { RecordedLimit } from "../../record/events.js";
 import type { Limit } from "../command.js";
 import { type LimitInput, respellFlag } from "../schema/fields.js";
 import type { Checker } from "./checker.js";
+import { compareLimit } from "./limit-doubts.js";
 
 export type LimitHolder = LimitInput & { limit?: LimitInput };
 
@@ -21,6 +23,7 @@ export function compileLimit(
   channel: Channel | undefined,
   checker: Checker,
   under: KeyPath,
+  reach: Reach = UNKNOWN_REACH,
 ): Limit | undefined {
   const stray = holder.limit && KEYS.find((key) => holder[key] !== undefined);
   if (stray) return checker.flag([...under, stray], `${quote(stray)} stands beside "limit". Move it inside.`);
@@ -28,8 +31,10 @@ export function compileLimit(
   const path = holder.limit ? [...under, "limit"] : under;
   if (!hasOneForm(input, checker, path) || !channel) return undefined;
   if (input.equals !== undefined) return checker.attempt([...path, "equals"], () => equality(input.equals, channel));
-  if (isNumeric(channel)) return new Band(channel.unit, checker, path).compile(input);
-  return checker.flag(path, `${channel.name} is not a number, so it has no range. Use "equals".`);
+  if (!isNumeric(channel))
+    return checker.flag(path, `${channel.name} is not a number, so it has no range. Use "equals".`);
+  const doubted = compareLimit(input, channel.unit, reach, checker, path);
+  return doubted && !checker.around.resumed ? undefined : new Band(channel.unit, checker, path).compile(input);
 }
 
 function hasOneForm(input: LimitInput, checker: Checker, path: KeyPath): boolean {
@@ -56,7 +61,7 @@ function equality(given: LimitInput["equals"], channel: Channel): Limit {
 }
 
 function expectedValue(given: LimitInput["equals"], channel: Channel): string | number | boolean {
-  if (isNumeric(channel)) return parseQuantity(typeof given === "number" ? given : String(given), channel.unit);
+  if (isNumeric(channel)) return boundOf(typeof given === "number" ? given : String(given), channel.unit);
   if (channel.kind === "switch") {
     const flag = respellFlag(given);
     if (typeof flag === "boolean") return flag;
@@ -67,9 +72,9 @@ function expectedValue(given: LimitInput["equals"], channel: Channel): string | 
   throw invalidInput(`${channel.name} is never ${quote(given)}. ${suggest(String(given), channel.states)}`);
 }
 
-/** Data sheets write a tolerance as "±1 %". */
-function unsigned(given: Quantity): Quantity {
-  return typeof given === "string" ? given.replace(/^\s*(±|\+\/?-)\s*/, "") : given;
+/** A script may have worked it out, and left the noise of binary sums in it. */
+function boundOf(given: Quantity, unit: string): number {
+  return parseQuantity(typeof given === "number" && Number.isFinite(given) ? tidyComputed(given) : given, unit);
 }
 
 function percentage(given: Quantity): number | undefined {
@@ -157,7 +162,7 @@ class Band {
     if (given === undefined) return undefined;
     return this.checker.attempt([...this.path, ...at], () => {
       const percent = percentage(given);
-      const amount = percent ?? parseQuantity(unsigned(given), this.unit);
+      const amount = percent ?? boundOf(unsigned(given), this.unit);
       if (amount < 0) throw invalidInput(`${quote(given)} is negative. Leave out the sign.`);
       if (percent === undefined) return amount;
       if (this.unit === "%") {
@@ -171,7 +176,7 @@ class Band {
 
   #quantity(given: Quantity | undefined, at: KeyPath): number | undefined {
     if (given === undefined) return undefined;
-    return this.checker.attempt([...this.path, ...at], () => parseQuantity(given, this.unit));
+    return this.checker.attempt([...this.path, ...at], () => boundOf(given, this.unit));
   }
 
   #flag(at: KeyPath, message: string): undefined {

@@ -5,6 +5,7 @@ import { formatQuantity, parseQuantity, type Quantity, writtenUnit } from "../..
 import { baseUnit } from "../../core/units.js";
 import { MAX_ROUNDS, type StepInput } from "../schema/steps.js";
 import type { Checker } from "./checker.js";
+import { compareAmong, compareRange } from "./neighbours.js";
 
 /** A sweep's values. A range works each out on demand, so its length costs no memory. */
 export interface Series {
@@ -20,6 +21,11 @@ export function compileSeries(input: StepInput<"sweep">, checker: Checker): Seri
   const { values, from, to, by } = input;
   if (values) {
     if ((from ?? to ?? by) !== undefined) return checker.flag(["values"], 'Give "values" or a range, not both.');
+    compareAmong(
+      values.map((value, index) => [["values", index], value]),
+      undefined,
+      checker,
+    );
     return { count: values.length, even: false, at: (index) => values[index] as Value };
   }
   if (from === undefined || to === undefined || by === undefined) {
@@ -28,6 +34,7 @@ export function compileSeries(input: StepInput<"sweep">, checker: Checker): Seri
   const written = [from, to, by].map(writtenUnit).find((unit) => unit !== "") ?? "";
   const timed = isDurationUnit(written.split(/[\s\d]/)[0] ?? "");
   const unit = timed ? "s" : baseUnit(written);
+  if (!timed) compareRange([["from"], from], [["to"], to], [["by"], by], unit, checker);
   const read = (key: string, given: Quantity): Big | undefined =>
     checker.attempt([key], () => (timed ? Big(parseDuration(given)).div(1000) : Big(parseQuantity(given, unit))));
   const [first, last, size] = [read("from", from), read("to", to), read("by", by)];

@@ -3,7 +3,7 @@ import type { Flaw } from "../../input/validate.js";
 import { explain, substitute, type Variables } from "../variables.js";
 
 /** Fills in `template` and checks it. Nothing is held against a value that is not known yet. */
-export function checkFilled<T, Result extends { flaws: Flaw[] }>(
+export function checkFilled<T, Result extends { flaws: Flaw[]; warnings: Flaw[] }>(
   template: T,
   variables: Variables,
   checkIt: (filled: T) => Result,
@@ -12,5 +12,7 @@ export function checkFilled<T, Result extends { flaws: Flaw[] }>(
   const result = checkIt(filled);
   const isOpen = ({ path, part }: Flaw): boolean => part !== "key" && open.some((start) => startsWith(path, start));
   const known = result.flaws.filter((flaw) => !isOpen(flaw)).map((flaw) => explain(flaw, template, variables));
-  return { ...result, filled, flaws: [...flaws, ...known] };
+  // A limit that lacks an unknown bound is not yet the limit that will be judged.
+  const isSettled = ({ path }: Flaw): boolean => !result.flaws.some((flaw) => startsWith(flaw.path, path));
+  return { ...result, filled, flaws: [...flaws, ...known], warnings: result.warnings.filter(isSettled) };
 }

@@ -51,7 +51,9 @@ export class JsonProgram implements Program {
     if (latest?.values.every((value, index) => value === values[index])) return latest.request;
 
     const variables = new Map([...this.#variables, ...scope.swept]);
-    const { action, flaws, filled } = checkFilled(node.template, variables, (given) => compile(given, scope.around));
+    const { action, flaws, warnings, filled } = checkFilled(node.template, variables, (given) =>
+      compile(given, scope.around),
+    );
     if (!action || flaws.length > 0) throw refusal(locateFlaws(flaws, node.source));
     const lists = filled.do === "parallel" ? node.inner.map((branch) => [branch]) : [node.inner];
     const bodies = lists.map(
@@ -59,7 +61,15 @@ export class JsonProgram implements Program {
         (inner) =>
           this.#runList(list, inner),
     );
-    const request = { label: node.label, given: filled, text: describe(filled), where: node.where, action, bodies };
+    const request = {
+      label: node.label,
+      given: filled,
+      text: describe(filled),
+      where: node.where,
+      action,
+      bodies,
+      warnings: locateFlaws(warnings, node.source),
+    };
     this.#latest.set(node, { values, request });
     return request;
   }

@@ -47,6 +47,8 @@ function checkCleanupTime(document: PlanDocument, leastMs: number, allowedMs: nu
 
 export class Preflight {
   readonly #problems = new Map<string, Problem[]>();
+  /** The first for each place. */
+  readonly #warnings = new Map<string, Problem>();
   readonly #history = new SupplyHistory();
   readonly #timing = new Timing(this.#history);
   /** For each step: the variables used in it and below, and what came of the values seen so far. */
@@ -55,6 +57,10 @@ export class Preflight {
 
   get problems(): Problem[] {
     return [...this.#problems.values()].flat();
+  }
+
+  get warnings(): Problem[] {
+    return [...this.#warnings.values()];
   }
 
   /** A place keeps the problems first found there, so that one mistake in a sweep is reported once. */
@@ -70,6 +76,7 @@ export class Preflight {
     const header = compileHeader(document, params, outer);
     const { tree } = document;
     this.report([...header.problems, ...document.problems, ...(tree?.problems ?? [])]);
+    this.#warn(header.warnings);
     const place = { document, around: header.around, shared: new Map(params), swept: new Map() };
     if (tree) {
       const steps = this.#list(tree.steps, place);
@@ -113,8 +120,11 @@ export class Preflight {
   #step(node: StepNode, place: Place): Effect {
     this.#visits++;
     const variables = new Map([...place.shared, ...place.swept]);
-    const { action, flaws, filled } = checkFilled(node.template, variables, (given) => compile(given, place.around));
+    const { action, flaws, warnings, filled } = checkFilled(node.template, variables, (given) =>
+      compile(given, place.around),
+    );
     this.#flag(node, flaws);
+    this.#warn(locateFlaws(warnings, node.source));
     if (filled.do === "prompt" && typeof filled.as === "string") {
       const certain = !place.around.canAsk && filled.default !== undefined && namesIn(filled.default).size === 0;
       place.shared.set(filled.as, certain ? String(filled.default) : UNKNOWN);
@@ -175,9 +185,15 @@ export class Preflight {
       this.#history.loseTrack();
       return UNKNOWN_EFFECT;
     }
-    const { params, flaws } = passedParams(included, given.params);
-    this.#flag(node, flaws);
+    const { params, flaws, misread } = passedParams(included, given.params);
+    this.#flag(node, place.around.resumed ? flaws : [...flaws, ...misread]);
     return this.#included(included, params, place);
+  }
+
+  #warn(warnings: readonly Problem[]): void {
+    for (const warning of warnings) {
+      if (!this.#warnings.has(formatLocation(warning))) this.#warnings.set(formatLocation(warning), warning);
+    }
   }
 
   #flag(node: StepNode, flaws: readonly Flaw[]): void {

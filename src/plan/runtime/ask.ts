@@ -1,4 +1,4 @@
-import { BenchseqError, formatProblem, type Location, type Problem } from "../../core/errors.js";
+import { BenchseqError, formatLocation, formatProblem, type Location, type Problem } from "../../core/errors.js";
 import type { Command } from "../command.js";
 import { drivenBy } from "../compile/driving.js";
 import type { Answer, Step } from "../plan.js";
@@ -16,7 +16,7 @@ export function sharedSupply(supply: string): string {
   return `Two parallel branches drive ${supply}. Put all of its steps in one branch.`;
 }
 
-type Asked = Pick<Step, "given" | "text"> & { label: string; where: Location };
+type Asked = Pick<Step, "given" | "text"> & { label: string; where: Location; warnings?: readonly Problem[] };
 
 /** Hands one command to the engine. `idSuffix` tells apart several commands of one step. */
 export async function ask(scope: Scope, asked: Asked, command: Command, idSuffix = ""): Promise<Answer> {
@@ -28,9 +28,17 @@ export async function ask(scope: Scope, asked: Asked, command: Command, idSuffix
 
   const id = `${scope.idPrefix}${label}${idSuffix}`;
   const position = `${scope.positionPrefix}${label}`;
-  const answer = await phase.host.perform({ id, position, section, round, text, given, where, command });
+  const step: Step = { id, position, section, round, text, given, where, command };
+  if (asked.warnings?.length) step.warnings = unheard(asked.warnings, scope.run.warned);
+  const answer = await phase.host.perform(step);
   scope.time.at = answer.at;
   return answer;
+}
+
+function unheard(warnings: readonly Problem[], warned: Set<string>): string[] {
+  const fresh = warnings.filter((warning) => !warned.has(formatLocation(warning)));
+  for (const warning of fresh) warned.add(formatLocation(warning));
+  return fresh.map(formatProblem);
 }
 
 function claim(scope: Scope, supply: string, where: Location): void {

@@ -1,10 +1,12 @@
 // Carries out a step of either language: a command goes to the engine, and a block runs what it holds.
+import { misreadNumbers } from "../../core/bare-number.js";
 import type { Value } from "../../core/channel.js";
+import { tidyText } from "../../core/decimal.js";
 import type { CommandOf } from "../command.js";
 import type { Block } from "../compile/blocks.js";
 import { isBlock } from "../compile/compile.js";
 import { compileHeader } from "../compile/header.js";
-import { settleParams } from "../params.js";
+import { misreadParams, settleParams } from "../params.js";
 import { ask, planError, refusal } from "./ask.js";
 import { below, type Phase, type Request, type Scope } from "./scope.js";
 
@@ -16,7 +18,11 @@ export const TIMELESS_REPEAT = 'The steps of this repeat take no time, so it wou
 /** Resolves to the step's answer. */
 export async function perform(request: Request, scope: Scope): Promise<unknown> {
   const { action } = request;
-  if (!isBlock(action)) return (await ask(scope, request, action)).value;
+  if (!isBlock(action)) {
+    const { value } = await ask(scope, request, action);
+    if (action.do === "prompt" && !scope.around.resumed) refuseMisread(value, action.default, request);
+    return value;
+  }
   if (action.kind === "include") return include(request, action, scope);
   const outer = {
     ...scope,
@@ -26,8 +32,13 @@ export async function perform(request: Request, scope: Scope): Promise<unknown> 
   return enclose(request, action.enter, outer, (inner) => runBodies(request, action, inner));
 }
 
+function refuseMisread(answer: unknown, fallback: string | undefined, { where }: Request): void {
+  const [message] = misreadNumbers([answer], [fallback], { relation: "the prompt's default is" }).values();
+  if (message !== undefined) throw refusal([{ ...where, message: `The answer ${message}` }]);
+}
+
 async function enclose(
-  request: Pick<Request, "label" | "given" | "text" | "where">,
+  request: Pick<Request, "label" | "given" | "text" | "where" | "warnings">,
   enter: CommandOf<"enter">,
   scope: Scope,
   inside: (inner: Scope) => Promise<void>,
@@ -47,7 +58,12 @@ async function runBodies({ bodies, where }: Request, block: Block, scope: Scope)
   if (block.kind === "sweep") {
     for (let index = 0; index < block.series.count; index++) {
       const value = block.series.at(index);
-      await runRound(index + 1, `${block.as} = ${value}`, value, new Map(scope.swept).set(block.as, value));
+      await runRound(
+        index + 1,
+        `${block.as} = ${tidyText(String(value))}`,
+        value,
+        new Map(scope.swept).set(block.as, value),
+      );
     }
   } else if (block.kind === "repeat" && block.forMs === undefined) {
     for (let round = 1; round <= block.times; round++) await runRound(round, `round ${round}`, round);
@@ -75,7 +91,13 @@ async function include(request: Request, block: Extract<Block, { kind: "include"
   }
   const { params, flaws } = settleParams(document.params, block.params);
   const header = compileHeader(document, new Map(Object.entries(params)), { ...outer.around, onFail: block.onFail });
-  const problems = [...flaws.map(({ message }) => ({ ...where, message })), ...header.problems];
+  const misread = misreadParams(document, params).map(({ message }) => ({ ...where, message }));
+  const { resumed } = outer.around;
+  const problems = [
+    ...flaws.map(({ message }) => ({ ...where, message })),
+    ...(resumed ? [] : misread),
+    ...header.problems,
+  ];
   if (problems.length > 0) throw refusal(problems);
 
   const { run } = outer;
@@ -97,7 +119,8 @@ async function include(request: Request, block: Extract<Block, { kind: "include"
   const timeoutMs = Math.min(block.enter.timeoutMs ?? Infinity, header.timeoutMs ?? Infinity);
   const watch = [...block.enter.watch, ...header.watch];
   const enter = { ...block.enter, watch, timeoutMs: timeoutMs < Infinity ? timeoutMs : undefined };
-  await enclose(request, enter, scope, (inner) => {
+  const warnings = [...(request.warnings ?? []), ...misread, ...header.warnings];
+  await enclose({ ...request, warnings }, enter, scope, (inner) => {
     run.unfinished.add(cleanUpLate);
     return program.steps(inner);
   });

@@ -1,6 +1,6 @@
 import type { Cancellation } from "../../core/cancellation.js";
 import type { Value } from "../../core/channel.js";
-import type { Location } from "../../core/errors.js";
+import type { Location, Problem } from "../../core/errors.js";
 import type { Surroundings } from "../compile/checker.js";
 import type { Action } from "../compile/compile.js";
 import type { PlanDocument, Program } from "../document.js";
@@ -14,6 +14,8 @@ export interface RunState {
   programs: Set<Program>;
   /** The cleanups of includes that have begun and not cleaned up, outermost first. */
   unfinished: Set<(phase: Phase) => Promise<void>>;
+  /** The places that have had their warning, so that a loop does not fill the record with them. */
+  warned: Set<string>;
 }
 
 /** The steps, or the cleanup. */
@@ -61,6 +63,7 @@ export interface Request {
   text: string;
   where: Location;
   action: Action;
+  warnings?: readonly Problem[];
   /** One for each branch of a parallel block; one for a section, repeat or sweep. */
   bodies: readonly Body[];
 }

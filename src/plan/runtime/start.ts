@@ -6,9 +6,15 @@ import type { PlanContext, PlanHost, PlanRun } from "../plan.js";
 import { forCleanup } from "./perform.js";
 import { below, type RunState, type Scope } from "./scope.js";
 
-export function startRun(document: PlanDocument, params: Params, around: Surroundings, context: PlanContext): PlanRun {
+export function startRun(
+  document: PlanDocument,
+  params: Params,
+  around: Surroundings,
+  context: PlanContext,
+  warned: Set<string>,
+): PlanRun {
   const program = document.open(params, context);
-  const run: RunState = { context, programs: new Set([program]), unfinished: new Set() };
+  const run: RunState = { context, programs: new Set([program]), unfinished: new Set(), warned };
   const time = { at: 0 };
 
   function runPhase(host: PlanHost, work: (scope: Scope) => Promise<void>): Promise<void> {

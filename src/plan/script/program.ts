@@ -102,7 +102,7 @@ export class ScriptProgram implements Program {
   #check({ id, given, bodies, stack }: Call, frame: Frame): Request {
     const { places } = this.script;
     const [where = places.wholeFile] = places.inStack(stack);
-    const { action, flaws } = compile(given, frame.scope.around);
+    const { action, flaws, warnings } = compile(given, frame.scope.around);
     if (!action || flaws.length > 0) throw refusal(flaws.map(({ message }) => places.explain({ message, stack })));
     this.#idleCalls = isBlock(action) || takesNoTime(action) ? this.#idleCalls + 1 : 0;
     if (this.#idleCalls > MOST_IDLE_CALLS) {
@@ -113,7 +113,15 @@ export class ScriptProgram implements Program {
     }
 
     const all = Array.from({ length: bodies }, (_, index) => this.#body(id, index, given.do === "parallel", where));
-    return { label: String(++frame.calls), given, text: describe(given), where, action, bodies: all };
+    return {
+      label: String(++frame.calls),
+      given,
+      text: describe(given),
+      where,
+      action,
+      bodies: all,
+      warnings: warnings.map(({ message }) => ({ ...where, message })),
+    };
   }
 
   #body(call: number, body: number, isBranch: boolean, where: Location): Body {
