@@ -1,6 +1,6 @@
 import * as z from "zod";
 import { quote } from "../core/text.js";
-import { amount, duration, label, name, oneOf, positiveDuration, schemaKey } from "../input/fields.js";
+import { amount, amountOrOff, duration, label, name, oneOf, positiveDuration, schemaKey } from "../input/fields.js";
 import { MODELS } from "../instruments/models.js";
 import { BAUDS } from "./port.js";
 import { simulationSchema } from "./simulation-schema.js";
@@ -47,8 +47,8 @@ const groupSchema = z.strictObject({
   current: amount("A").optional().describe("The current limit that recalling it sets."),
   protect: z
     .strictObject({
-      voltage: amount("V").optional().describe("Over-voltage protection."),
-      current: amount("A").optional().describe("Over-current protection."),
+      voltage: amountOrOff("V").optional().describe('Over-voltage protection, or "off".'),
+      current: amountOrOff("A").optional().describe('Over-current protection, or "off".'),
     })
     .optional()
     .describe("The protection that recalling it sets, where the supply has any."),

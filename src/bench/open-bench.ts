@@ -54,8 +54,7 @@ export class OpenBench {
       const direct = simulation ? simulation.transport(config.name) : transportFor(config);
       const transport = locks.get(config)?.guarding(direct) ?? direct;
       const rivals = simulation ? undefined : watchForRivals(config.port);
-      const line = { ...config, transport, rivals };
-      return new Bus({ ...line, clock, graceMs, quietUntil, trace });
+      return new Bus({ ...config, transport, rivals, clock, graceMs, quietUntil, trace });
     };
     this.buses = new Map(configs.map((config) => [config.name, open(config)]));
     this.#locks = locks;

@@ -1,34 +1,25 @@
 import { cancelledError } from "../core/cancellation.js";
 import { type Clock, sleepUntil, type Timer } from "../core/clock.js";
 import { BenchseqError } from "../core/errors.js";
-import type { Found, Request } from "../protocol/request.js";
+import type { Refused, Request } from "../protocol/request.js";
 import { Job } from "./job.js";
 import { Line, type LineOptions } from "./line.js";
 import { Seat } from "./seat.js";
-import type { Station, StationRules, Ticket } from "./station.js";
+import { Refusal, type Station, type StationRules, type Ticket } from "./station.js";
 import { wireMs } from "./timing.js";
+import { type Ending, Transaction } from "./transaction.js";
 import { Turns } from "./turns.js";
 
 export interface BusOptions extends LineOptions {
   /** A device that has been failing for this long gets no more retries. */
   graceMs: number;
+  /** Words for another program that has the port open, if there is one. */
+  rivals?(): string | undefined;
 }
 
-interface Transaction {
-  job: Job;
-  /** The job's own request, or a probe that has to come first. */
-  request: Request<unknown>;
-  sentAt: number;
-  received: Uint8Array;
-  timer: Timer;
-  /** It has a reply, and listens on for a second one. */
-  answered: boolean;
-}
-
-const NOTHING = new Uint8Array(0);
 /** Time for every device to act on a broadcast. */
 const TURNAROUND_MS = 100;
-const MOST_RECEIVED_BYTES = 4096;
+const MOST_STRAY_BYTES = 512;
 
 /** One line: a paced queue with one transaction at a time. */
 export class Bus {
@@ -41,6 +32,8 @@ export class Bus {
   readonly #seats: Seat[] = [];
   readonly #everyone: Seat;
   #current: Transaction | undefined;
+  /** What has come since the last transaction. */
+  #stray: Uint8Array | undefined;
   #wake: Timer | undefined;
   #opening = false;
   #closed = false;
@@ -61,7 +54,7 @@ export class Bus {
 
   /** Sends a request that every device hears and none answers. */
   async broadcast(request: Request<unknown>): Promise<void> {
-    await this.#everyone.send(request, { priority: "command", identifying: true });
+    await this.#everyone.send(request, { priority: "command", unidentified: true });
   }
 
   /** Drops what is queued. Waits out every pace first, so that the port's next owner may speak at once. */
@@ -76,7 +69,7 @@ export class Bus {
 
   readonly #enqueue = <T>(seat: Seat, request: Request<T>, ticket: Ticket): Promise<T> => {
     if (this.#closed || ticket.cancellation?.cancelled) return Promise.reject(cancelledError());
-    if (!seat.admitted && !ticket.identifying && !ticket.blind) {
+    if (!seat.admitted && !ticket.unidentified) {
       const message = `${seat.name} has not been identified since ${this.#options.port} was opened.`;
       return Promise.reject(new BenchseqError("LINK", message));
     }
@@ -123,16 +116,14 @@ export class Bus {
   #send(job: Job, now: number): void {
     const { seat } = job;
     const { baud } = this.#options;
-    const request = this.#probeBefore(job) ?? job.request;
+    const request = this.#probeBefore(job, now) ?? job.request;
     const endsAt = now + wireMs(request.bytes.length, baud);
     const broadcast = seat === this.#everyone;
     const waitMs = broadcast ? TURNAROUND_MS : seat.rules.timeoutMs + wireMs(8 + 2 * request.registers, baud);
-    // After a stall of this process the reply may be waiting unread, so the event loop gets one more turn.
-    const timer = this.#clock.at(endsAt + waitMs, () => {
-      transaction.timer = this.#clock.at(this.#clock.now(), () => this.#timeOut(transaction));
-    });
-    const transaction: Transaction = { job, request, sentAt: now, received: NOTHING, timer, answered: false };
+    const terms = { clock: this.#clock, line: this.#line, deadline: endsAt + waitMs };
+    const transaction: Transaction = new Transaction(job, request, terms, (ending) => this.#end(transaction, ending));
     this.#current = transaction;
+    this.#stray = undefined;
     seat.traffic.requests++;
     this.#line.write(request.bytes);
     // Counted from after the write, in case this process was held up before it.
@@ -140,107 +131,103 @@ export class Bus {
     for (const listener of broadcast ? this.#seats : [seat]) listener.spokenTo(endsAt + lateMs);
   }
 
-  #probeBefore(job: Job): Request<unknown> | undefined {
-    const { seat, request } = job;
-    const hurried = job.hurriesOff;
-    if (hurried) seat.mayHurryOff = false;
-    if (seat === this.#everyone || job.ticket.blind) return undefined;
-    if (this.#line.echo.wouldDoubt(request)) return seat.lateReplies.bestProbe();
-    // An "off" is read back, so a doubtful acknowledgement does no harm, where a delay might.
-    return hurried ? undefined : seat.lateReplies.fenceFor(request);
+  /** An "off" is read back, so a doubtful acknowledgement does no harm, where a delay might. */
+  #probeBefore(job: Job, now: number): Request<unknown> | undefined {
+    const { request, seat, ownWillDo } = job;
+    const { lateReplies } = seat;
+    if (job.isOff) return undefined;
+    const learnsEcho = this.#line.echo.wouldDoubt(request) && !lateReplies.isProbe(request);
+    return learnsEcho || lateReplies.clashes(request, ownWillDo, now) ? lateReplies.bestProbe() : undefined;
   }
 
   #receive(bytes: Uint8Array): void {
-    const now = this.#clock.now();
     const transaction = this.#current;
-    if (!transaction) {
-      this.#line.heardStray(bytes, now);
-      return;
-    }
-    if (transaction.received.length > MOST_RECEIVED_BYTES) return;
-    transaction.received = transaction.received === NOTHING ? bytes : Buffer.concat([transaction.received, bytes]);
-    if (transaction.job.seat === this.#everyone || transaction.answered) return;
-    const found = this.#line.echo.find(transaction.request, transaction.received);
-    if (found) this.#answer(transaction, found, now);
-  }
-
-  #answer(transaction: Transaction, found: Found<unknown>, now: number): void {
-    const { job, request, sentAt } = transaction;
-    job.seat.answered(request, sentAt, now, this.#line.restMs);
-    const isReading = request === job.request && "value" in found && found.value !== undefined;
-    const listenMs = isReading ? job.seat.listenOnMs(request, now) : 0;
-    if (listenMs > 0) this.#listenOn(transaction, found, now + listenMs);
-    else this.#settle(transaction, found, now);
-  }
-
-  /** A reply that may belong to an earlier request counts only if no other follows it. */
-  #listenOn(transaction: Transaction, found: Found<unknown>, until: number): void {
-    const { job, request } = transaction;
-    transaction.answered = true;
-    transaction.timer.cancel();
-    transaction.timer = this.#clock.at(until, () => {
-      const end = this.#clock.now();
-      if (!request.find(transaction.received, found.end)) return this.#settle(transaction, found, end);
-      // Nothing tells which of the two is the stray one, so the job stays in the queue.
-      job.seat.recoversFrom(request, end);
-      this.#finish(transaction, end);
-    });
+    if (transaction?.job.seat === this.#everyone) this.#line.trace("<", bytes);
+    else if (transaction) transaction.receive(bytes);
+    else this.#receiveStray(bytes, this.#clock.now());
     this.#makeWayForOff();
+  }
+
+  #receiveStray(bytes: Uint8Array, now: number): void {
+    this.#line.heardStray(bytes, now);
+    this.#stray = Buffer.concat(this.#stray ? [this.#stray.subarray(-MOST_STRAY_BYTES), bytes] : [bytes]);
+    if (!this.#overhear(this.#stray, now)) return;
+    this.#stray = undefined;
+    this.#wakeAt(this.#line.freeAt);
+  }
+
+  /** True if `bytes` hold a late reply. */
+  #overhear(bytes: Uint8Array, now: number, except?: Seat): boolean {
+    let found = false;
+    for (const seat of this.#seats) {
+      if (seat !== except && !seat.lateReplies.owesNothing && seat.lateReplies.overhear(bytes, now)) found = true;
+    }
+    return found;
   }
 
   /** Listening on holds up no "off": the reading can be asked for again. */
   #makeWayForOff(): void {
     const current = this.#current;
-    if (!current?.answered || current.job.ticket.priority === "off") return;
-    if (this.#turns.jobs.some((job) => job.hurriesOff)) this.#finish(current, this.#clock.now());
+    if (current?.listensOn && !current.job.isOff && this.#turns.jobs.some((job) => job.isOff)) this.#finish(current);
   }
 
-  #settle(transaction: Transaction, found: Found<unknown>, now: number): void {
-    const { job, request, sentAt } = transaction;
-    if ("refusal" in found) {
-      const message = `${job.seat.name} refused a request: ${found.refusal}.`;
-      if (found.forNow) {
-        job.seat.traffic.errors++;
-        job.retryOrReject(() => new BenchseqError("LINK", message));
-      } else job.reject(new BenchseqError("INSTRUMENT", message));
-    } else if (request === job.request) {
-      job.ticket.sentAt ??= sentAt;
-      job.resolve(found.value);
-    }
-    this.#finish(transaction, now);
-  }
-
-  #timeOut(transaction: Transaction): void {
+  #end(transaction: Transaction, ending: Ending): void {
     const { job, request, sentAt, received } = transaction;
-    const { seat } = job;
     const now = this.#clock.now();
-    if (seat === this.#everyone) {
-      job.resolve(undefined);
-    } else {
-      const garbled = this.#line.echo.sawDamage(request, received);
-      if (garbled) seat.garbled(sentAt);
-      else seat.silent(request, sentAt, now, this.#options.graceMs);
-      const pastGrace = sentAt - (seat.failingSince ?? sentAt) >= this.#options.graceMs;
-      if (pastGrace) job.reject(this.#noReply(seat, garbled));
-      else job.retryOrReject(() => this.#noReply(seat, garbled));
+    this.#overhear(received, now, job.seat);
+    if (job.seat === this.#everyone) job.resolve(undefined);
+    else if (ending.is === "silent" || ending.is === "garbled") this.#missed(transaction, ending.is === "garbled", now);
+    else if (ending.is === "doubtful" && job.isOff) job.resolve(undefined);
+    else if (ending.is === "doubtful") job.goRoundAgain(() => this.#noReply(job.seat, true));
+    else if ("refusal" in ending.found) this.#refused(transaction, ending.found, now);
+    else if (request !== job.request) job.goRoundAgain(() => this.#noReply(job.seat, true));
+    else {
+      job.ticket.sentAt ??= sentAt;
+      job.resolve(ending.found.value);
     }
-    this.#finish(transaction, now);
-    if (received.length === 0 && seat !== this.#everyone) this.#suspectAdapter(now - sentAt);
+    this.#finish(transaction);
+    if (ending.is === "silent" && received.length === 0 && job.seat !== this.#everyone)
+      this.#suspectAdapter(job, now - sentAt);
   }
 
-  #finish({ timer, received, sentAt }: Transaction, now: number): void {
-    timer.cancel();
-    this.#line.trace("<", received);
+  #refused({ job, request, sentAt }: Transaction, { refusal, cause }: Refused, now: number): void {
+    const { seat } = job;
+    const error = (): BenchseqError => new Refusal(`${seat.name} refused a request: ${refusal}.`, cause);
+    if (cause === "busy") seat.busy(sentAt, now);
+    // To a probe, any other refusal is as good as a value.
+    if (cause !== "busy" && request !== job.request) job.goRoundAgain(error);
+    else if (cause === "lacks") job.reject(error());
+    else job.retryOrReject(error);
+  }
+
+  #missed({ job, request, sentAt }: Transaction, garbled: boolean, now: number): void {
+    const { seat } = job;
+    const { graceMs } = this.#options;
+    const error = (): BenchseqError => this.#noReply(seat, garbled);
+    if (garbled) seat.garbled(sentAt);
+    else seat.silent(sentAt, now, graceMs);
+    if (request !== job.request && seat.lateReplies.isGuess(request)) job.goRoundAgain(error);
+    else if (!seat.firstContact && sentAt - (seat.failingSince ?? sentAt) >= graceMs) job.reject(error());
+    else job.retryOrReject(error);
+  }
+
+  #finish(transaction: Transaction): void {
+    const now = this.#clock.now();
+    transaction.abandon();
+    this.#line.trace("<", transaction.received);
     this.#current = undefined;
     this.#line.freeAt = now + this.#line.restMs;
-    this.busyMs += this.#line.freeAt - sentAt;
+    this.busyMs += this.#line.freeAt - transaction.sentAt;
     this.#wakeAt(this.#line.freeAt);
   }
 
-  #suspectAdapter(waitedMs: number): void {
+  #suspectAdapter(unheard: Job, waitedMs: number): void {
     if (!this.#line.heardNothing(waitedMs)) return;
-    // A device that has not failed yet may still answer.
-    if (this.#turns.jobs.some((job) => job.seat.strikes === 0)) return;
+    const { jobs } = this.#turns;
+    // A device that has not failed yet may still answer, and one that is not heard may still hear "off".
+    if (jobs.some((job) => job.seat.strikes === 0 || (job.isOff && job !== unheard))) return;
+    // A device that has never answered gets all of its retries.
+    if (jobs.some((job) => job.seat.firstContact && !job.isOff)) return;
     this.#dropLine((job) => this.#noReply(job.seat, false));
   }
 
@@ -248,8 +235,10 @@ export class Bus {
     const now = this.#clock.now();
     const transaction = this.#current;
     if (transaction) {
-      transaction.job.seat.silent(transaction.request, transaction.sentAt, now, this.#options.graceMs);
-      this.#finish(transaction, now);
+      const { job, request, sentAt } = transaction;
+      job.seat.owes(request, now);
+      job.seat.silent(sentAt, now, this.#options.graceMs);
+      this.#finish(transaction);
     }
     const message = `The connection to ${this.#options.port} was lost (${reason}). Check the adapter and its cable.`;
     this.#dropLine(() => new BenchseqError("LINK", message));
@@ -264,7 +253,9 @@ export class Bus {
   }
 
   #noReply(seat: Seat, garbled: boolean): BenchseqError {
-    const { port, baud } = this.#options;
+    const { port, baud, rivals } = this.#options;
+    const rival = rivals?.();
+    if (rival) return new BenchseqError("LINK", `${seat.name} does not answer on ${port}. ${rival}`);
     const message = garbled
       ? `${seat.name} on ${port} sends damaged replies. Check the wiring and its termination, and that no two devices share an address.`
       : `${seat.name} does not answer on ${port}. Check that it has power, that the wires are not swapped, and that ` +

@@ -3,12 +3,16 @@ import type { Request } from "../protocol/request.js";
 import type { Seat } from "./seat.js";
 import type { Ticket } from "./station.js";
 
+/** More probes and doubtful replies than any line that works could need for one request. */
+const MOST_ROUNDS = 24;
+
 /** A request that waits for the line, or is on it. It stays in its queue until it is settled. */
 export class Job<T = unknown> {
   readonly settled: Promise<T>;
   /** How many commands went out while this sample was ready. */
   overtaken = 0;
   #failures = 0;
+  #rounds = 0;
   readonly #queue: Job[];
   readonly #forgetCancellation: (() => void) | undefined;
   #resolve!: (value: unknown) => void;
@@ -33,14 +37,21 @@ export class Job<T = unknown> {
     });
   }
 
-  /** True for an "off" that may go out although its device is being left alone. */
-  get hurriesOff(): boolean {
-    return this.ticket.priority === "off" && this.seat.mayHurryOff;
+  /** An "off" waits for nothing but the line and its device's pace. */
+  get isOff(): boolean {
+    return this.ticket.priority === "off";
+  }
+
+  /** Asking a device who it is, a late reply to an earlier attempt is as good as any. */
+  get ownWillDo(): boolean {
+    return this.seat.firstContact;
   }
 
   get readyAt(): number {
-    const { seat, ticket } = this;
-    return Math.max(seat.readyAt, ticket.notBefore ?? 0, this.hurriesOff ? 0 : seat.quietUntil);
+    const { seat, ticket, request } = this;
+    const restedAt = Math.max(seat.readyAt, ticket.notBefore ?? 0);
+    if (this.isOff) return restedAt;
+    return Math.max(restedAt, seat.lateReplies.readyAt(request, this.ownWillDo) || seat.quietUntil);
   }
 
   resolve(value: unknown): void {
@@ -57,6 +68,11 @@ export class Job<T = unknown> {
   retryOrReject(error: () => Error): void {
     if (++this.#failures > (this.ticket.retries ?? this.seat.rules.retries)) this.reject(error());
     else this.seat.traffic.retries++;
+  }
+
+  /** Leaves it in the queue after a frame that was no attempt of its own, or gave no clear answer. */
+  goRoundAgain(error: () => Error): void {
+    if (++this.#rounds > MOST_ROUNDS) this.reject(error());
   }
 
   #leave(): void {

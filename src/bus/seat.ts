@@ -1,6 +1,7 @@
 import { hasCode } from "../core/errors.js";
 import type { Request } from "../protocol/request.js";
 import { LateReplies } from "./late-replies.js";
+import { Repeats } from "./repeats.js";
 import type { Station, StationRules, Ticket, Traffic } from "./station.js";
 
 /** Covers the jitter between our clock and the device's. */
@@ -9,9 +10,10 @@ const PACE_MARGIN_MS = 2;
 /** A device that keeps failing is tried no more often than this, so that it cannot use up the line. */
 const LONGEST_BACKOFF_MS = 3000;
 
-/** For this long after a timeout, its reply may still turn up behind those to later requests. */
-const STRAY_FOR = { timeouts: 4, leastMs: 5000 };
 const REPLY_JITTER_MS = 20;
+
+/** What a reply is taken to need, on top of the device's pace, until one has been timed. */
+const UNTIMED_REPLY_MS = 50;
 
 type Enqueue = <T>(seat: Seat, request: Request<T>, ticket: Ticket) => Promise<T>;
 
@@ -19,7 +21,11 @@ type Enqueue = <T>(seat: Seat, request: Request<T>, ticket: Ticket) => Promise<T
 export class Seat implements Station {
   readonly traffic: Traffic = { requests: 0, errors: 0, retries: 0 };
   readonly lateReplies: LateReplies;
+  readonly repeats: Repeats;
   admitted = false;
+  /** True until it has been admitted once. */
+  firstContact = true;
+  heard = false;
   failingSince: number | undefined;
   lastOutage: Station["lastOutage"];
   /** The end of its own pace. */
@@ -28,11 +34,10 @@ export class Seat implements Station {
   quietUntil = 0;
   /** Requests in a row that got no answer at all. */
   strikes = 0;
-  /** One "off" may go out in spite of `quietUntil`. */
-  mayHurryOff = true;
   /** How long its last transaction kept the line. */
   transactionMs = 0;
   cycleMs: number;
+  quickestReplyMs = Infinity;
   #connections = 0;
   #slowestReplyMs = 0;
   /** By shape. */
@@ -44,9 +49,15 @@ export class Seat implements Station {
     readonly rules: StationRules,
     enqueue: Enqueue,
   ) {
-    this.lateReplies = new LateReplies(rules.probes);
+    this.lateReplies = new LateReplies(rules);
+    this.repeats = new Repeats(rules.paceMs);
     this.cycleMs = rules.paceMs;
     this.#enqueue = enqueue;
+  }
+
+  /** How long a reply that is on its way may take. */
+  get replyMs(): number {
+    return (this.#slowestReplyMs || this.rules.paceMs + UNTIMED_REPLY_MS) + REPLY_JITTER_MS;
   }
 
   send<T>(request: Request<T>, ticket: Ticket): Promise<T> {
@@ -58,6 +69,7 @@ export class Seat implements Station {
     try {
       const identity = await identify();
       this.admitted = connection === this.#connections;
+      this.firstContact = false;
       return identity;
     } catch (error) {
       if (hasCode(error, "WRONG_INSTRUMENT")) this.admitted = false;
@@ -76,13 +88,12 @@ export class Seat implements Station {
   }
 
   answered(request: Request<unknown>, sentAt: number, now: number, restMs: number): void {
-    this.lateReplies.answered(request);
     this.recoversFrom(request, now);
     this.#slowestReplyMs = Math.max(this.#slowestReplyMs, Math.min(now - sentAt, this.rules.timeoutMs));
+    this.quickestReplyMs = Math.min(this.quickestReplyMs, now - sentAt);
     this.transactionMs = now - sentAt + restMs;
     this.cycleMs = Math.max(this.readyAt - sentAt, this.transactionMs);
-    this.strikes = 0;
-    this.mayHurryOff = true;
+    this.strikes = this.quietUntil = 0;
     if (this.failingSince !== undefined) this.lastOutage = { from: this.failingSince, to: sentAt };
     this.failingSince = undefined;
   }
@@ -91,9 +102,15 @@ export class Seat implements Station {
     this.readyAt = Math.max(this.readyAt, now + (this.rules.recoveryMs?.(request) ?? 0));
   }
 
-  /** If the reply that has just come could be a stray one: how long the true one might still take. Otherwise 0. */
-  listenOnMs({ shape }: Request<unknown>, now: number): number {
-    return now < (this.#strayUntil.get(shape) ?? -Infinity) ? this.#slowestReplyMs + REPLY_JITTER_MS : 0;
+  /** True if a reply that comes now could be a late one that later replies have overtaken. */
+  mayBeStray({ shape }: Request<unknown>, now: number): boolean {
+    return now < (this.#strayUntil.get(shape) ?? -Infinity);
+  }
+
+  /** Its reply may be yet to come. */
+  owes(request: Request<unknown>, now: number): void {
+    this.lateReplies.owe(request, now);
+    this.#strayUntil.set(request.shape, now + this.lateReplies.strayForMs);
   }
 
   /** Its reply came, but cannot be used. */
@@ -102,15 +119,19 @@ export class Seat implements Station {
     this.failingSince ??= sentAt;
   }
 
-  silent(request: Request<unknown>, sentAt: number, now: number, graceMs: number): void {
-    this.traffic.errors++;
-    this.failingSince ??= sentAt;
-    this.lateReplies.timedOut(request);
+  /** It says that it cannot answer just now. */
+  busy(sentAt: number, now: number): void {
+    this.garbled(sentAt);
+    this.quietUntil = now + this.rules.timeoutMs;
+  }
+
+  silent(sentAt: number, now: number, graceMs: number): void {
+    this.garbled(sentAt);
     // One more timeout lets a late reply arrive while nothing could be taken for it.
-    const { timeoutMs } = this.rules;
-    this.#strayUntil.set(request.shape, now + Math.max(STRAY_FOR.leastMs, STRAY_FOR.timeouts * timeoutMs));
-    const backoffMs = Math.min(timeoutMs * 2 ** this.strikes++, LONGEST_BACKOFF_MS);
-    const lastChanceAt = this.failingSince + graceMs;
+    const { timeoutMs, retries } = this.rules;
+    const wakingUp = this.firstContact && this.strikes < retries;
+    const backoffMs = Math.min(timeoutMs * 2 ** this.strikes++, wakingUp ? 0 : LONGEST_BACKOFF_MS);
+    const lastChanceAt = (this.failingSince ?? sentAt) + graceMs;
     this.quietUntil = Math.max(
       now + timeoutMs,
       Math.min(now + backoffMs, lastChanceAt > now ? lastChanceAt : Infinity),

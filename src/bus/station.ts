@@ -1,8 +1,12 @@
 import type { Cancellation } from "../core/cancellation.js";
-import type { Request } from "../protocol/request.js";
+import { BenchseqError } from "../core/errors.js";
+import type { Refused, Request } from "../protocol/request.js";
 
-/** From first to last. "confirm" is reading back a switch-off. */
-export type Priority = "off" | "confirm" | "command" | "sample";
+/**
+ * From first to last. "off" is for the write alone: nothing may be concluded from its reply. "beforeOff" is asking who
+ * is there first, and "confirm" is reading back.
+ */
+export type Priority = "off" | "beforeOff" | "confirm" | "command" | "sample";
 
 /** The terms on which the requests of one piece of work get the line. */
 export interface Ticket {
@@ -15,9 +19,7 @@ export interface Ticket {
   /** Overrides the device's own number of retries. */
   retries?: number;
   /** Lets the request through to a device that has not been identified on this connection. */
-  identifying?: boolean;
-  /** Sends it to a device that does not answer, with no question first. Nothing may be concluded from its reply. */
-  blind?: boolean;
+  unidentified?: boolean;
   /** Set by the bus: when the first request to be answered went out. */
   sentAt?: number;
 }
@@ -31,8 +33,10 @@ export interface StationRules {
   /** How long to wait for a reply, on top of the time that the request spends on the wire. */
   timeoutMs: number;
   retries: number;
-  /** Two harmless reads of different shapes, which show that no late reply is still to come; or none. */
+  /** Harmless reads of different shapes. A reply to one shows that no earlier reply is still to come. */
   probes: readonly Request<unknown>[];
+  /** Where there are none: one that the device may or may not answer. */
+  guessedProbe?: Request<unknown>;
 }
 
 export interface Traffic {
@@ -42,14 +46,27 @@ export interface Traffic {
   retries: number;
 }
 
+/** A device's own "no". */
+export class Refusal extends BenchseqError {
+  constructor(
+    message: string,
+    readonly why: Refused["cause"],
+  ) {
+    super(why === "busy" ? "LINK" : "INSTRUMENT", message);
+  }
+}
+
 /** A device's place on a bus. */
 export interface Station {
-  /** Resolves with the reply. Rejects with `LINK`, `CANCELLED`, or `INSTRUMENT` if the device refuses. */
+  /** Resolves with the reply. Rejects with `LINK`, `CANCELLED`, or a `Refusal`. */
   send<T>(request: Request<T>, ticket: Ticket): Promise<T>;
   /** Runs `identify`. Once that has succeeded, other requests may use the same connection. */
   admit<T>(identify: () => Promise<T>): Promise<T>;
   /** False until `admit` has succeeded, and again after each loss of the connection. */
   readonly admitted: boolean;
+  /** True once anything like a reply has come, however damaged. */
+  readonly heard: boolean;
+  readonly rules: StationRules;
   /** When the first of the requests that are still unanswered went out. */
   readonly failingSince: number | undefined;
   /** The latest time of failing that has come to an end. */

@@ -3,7 +3,7 @@ import type { Job } from "./job.js";
 import type { Priority } from "./station.js";
 
 /** Gaps are left between these for the adjustments in `rank`. */
-const RANK: Record<Priority, number> = { off: 0, confirm: 10, command: 20, sample: 30 };
+const RANK: Record<Priority, number> = { off: 0, beforeOff: 5, confirm: 10, command: 20, sample: 30 };
 const STARVED_RANK = 15;
 const STARVED_AFTER = 3;
 
@@ -49,7 +49,7 @@ export class Turns {
       if (waitMs <= 0) continue;
       const lead = this.#rank(job) - this.#rank(other);
       if (lead < 0 || (lead === 0 && !older)) continue;
-      if (other.hurriesOff) {
+      if (other.isOff) {
         if (lead > 0) return true;
       } else if (other.seat === job.seat) {
         if (waitMs < job.seat.cycleMs) return true;

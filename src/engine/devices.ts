@@ -4,15 +4,15 @@ import type { Ticket } from "../bus/station.js";
 import type { Cancellation } from "../core/cancellation.js";
 import { sleep } from "../core/clock.js";
 import { BenchseqError, hasCode } from "../core/errors.js";
-import { type Identity, isSupply, type Protection } from "../instruments/instrument.js";
+import { type Identity, type Inspection, isSupply } from "../instruments/instrument.js";
+import { PROTECTIONS, TRIP_OF } from "../instruments/supply.js";
+import { isStranger } from "../instruments/verify.js";
 import type { HeldState } from "../record/events.js";
 import type { RunContext } from "./context.js";
 import { Link } from "./link.js";
 import { Monitor } from "./monitor.js";
 import { SupplyControl } from "./supply-control.js";
-import { type OffResult, switchOff } from "./switch-off.js";
-
-const GUARDED_BY: Record<string, keyof Protection> = { OVP: "voltage", OCP: "current", OPP: "power" };
+import { type OffResult, sendOff, switchOff } from "./switch-off.js";
 
 /** Seldom enough that a dead supply costs its neighbours little of the line. */
 const OFF_AGAIN_AFTER_MS = 15_000;
@@ -37,7 +37,8 @@ export class Device {
   /** Absent for a sensor. */
   readonly control: SupplyControl | undefined;
   readonly #run: RunContext;
-  #absent = false;
+  /** Why it could not be identified at the start. */
+  #unreached: "stranger" | "unheard" | undefined;
   #takenOver = false;
 
   constructor(
@@ -68,8 +69,9 @@ export class Device {
   /** Identifies it, switches it off if it is a supply, and records who it is. */
   async setUp(earlier?: Pick<Identity, "firmware" | "details">, held?: HeldState): Promise<void> {
     const run = this.#run;
-    const identity = await this.link.greet().catch((error) => {
-      this.#absent = !hasCode(error, "CANCELLED");
+    const { unconvincing: _, ...identity } = await this.link.greet().catch((error) => {
+      if (isStranger(error)) this.#unreached = "stranger";
+      else if (!hasCode(error, "CANCELLED") && !this.bound.station.heard) this.#unreached = "unheard";
       throw error;
     });
     if (earlier && earlier.firmware !== identity.firmware) {
@@ -84,7 +86,9 @@ export class Device {
       await this.control?.takeOver(run.life, held);
       this.#takenOver = true;
       const ticket: Ticket = { priority: "command", cancellation: run.life };
-      Object.assign(identity.details, await this.link.use(ticket, async (terms) => inspect(driver, terms, run)));
+      const { details, protection } = await this.link.use(ticket, async (terms) => inspect(driver, terms, run));
+      Object.assign(identity.details, details);
+      this.control?.found(protection, held?.protect);
       // Protection that the plan has set is about to be restored. Anything else that has changed stays as it is.
       for (const [what, before] of Object.entries(held?.protect ? {} : (earlier?.details ?? {}))) {
         const now = identity.details[what];
@@ -101,9 +105,10 @@ export class Device {
     const { name: device, link } = this;
     const run = this.#run;
     if (!this.control) return undefined;
-    if (this.#absent) return { device, confirmed: null };
-    const known = link.reached && link.replaced === undefined;
-    const tried = await switchOff(this.control.parts.bound, run.clock, link.reached ? run.graceMs : 0, known);
+    const { bound } = this.control.parts;
+    if (this.#unreached === "unheard") await sendOff(bound);
+    if (this.#unreached) return { device, confirmed: null };
+    const tried = await switchOff(bound, run.clock, link.reached ? run.graceMs : 0);
     const result: OffResult =
       link.replaced === undefined ? tried : { confirmed: false, reached: true, reason: link.replaced };
     if (!result.confirmed && !result.reached && !link.reached) return { device, confirmed: null };
@@ -119,7 +124,7 @@ export class Device {
     while (this.control && this.link.replaced === undefined) {
       await sleep(clock, OFF_AGAIN_AFTER_MS, until).catch(() => undefined);
       if (until.cancelled) break;
-      if ((await switchOff(this.control.parts.bound, clock, 0, true)).confirmed) return true;
+      if ((await switchOff(this.control.parts.bound, clock, 0)).confirmed) return true;
     }
     return false;
   }
@@ -127,19 +132,19 @@ export class Device {
   #tripHint(protection: string): string {
     // Only a resume judges a trip this early.
     if (!this.#takenOver) return " during the break in the run";
-    const kind = GUARDED_BY[protection];
+    const kind = PROTECTIONS.find((each) => TRIP_OF[each] === protection);
     if (!kind || this.control?.held.protect?.[kind] !== undefined) return "";
     return ", at a limit that the supply held from before the run (a protect step sets it)";
   }
 }
 
 /** What a device will not tell about itself is no reason to stop. */
-async function inspect(driver: Bound["driver"], ticket: Ticket, run: RunContext): Promise<Record<string, string>> {
+async function inspect(driver: Bound["driver"], ticket: Ticket, run: RunContext): Promise<Inspection> {
   try {
-    return (await driver.inspect?.(ticket)) ?? {};
+    return (await driver.inspect?.(ticket)) ?? { details: {} };
   } catch (error) {
     if (!hasCode(error, "INSTRUMENT")) throw error;
     run.warn(`${error.message} Its protection and power-up settings are unknown.`);
-    return {};
+    return { details: {} };
   }
 }

@@ -3,8 +3,16 @@ import { isDeepStrictEqual } from "node:util";
 import type { Cancellation } from "../core/cancellation.js";
 import { roundTo } from "../core/decimal.js";
 import { BenchseqError, messageOf } from "../core/errors.js";
-import type { DeviceSpec, Group, Levels, Protection, StoredGroup, SupplyModel } from "../instruments/instrument.js";
-import { highestProtection, LEVELS, settable } from "../instruments/supply.js";
+import type {
+  DeviceSpec,
+  Group,
+  Levels,
+  Protection,
+  ProtectionSetting,
+  StoredGroup,
+  SupplyModel,
+} from "../instruments/instrument.js";
+import { highestProtection, LEVELS, loweredOf, settable, tripLevel } from "../instruments/supply.js";
 import type { CommandOf } from "../plan/command.js";
 import { holdsLevel, showLevel } from "./supervisor.js";
 import type { SupplyControl } from "./supply-control.js";
@@ -16,13 +24,14 @@ const HEADROOM = 1.1;
 function protectionFor(
   spec: DeviceSpec<SupplyModel>,
   levels: Required<Levels>,
-  asked: Protection = {},
-  live: Protection = {},
+  asked: ProtectionSetting = {},
+  live: ProtectionSetting = {},
 ): Required<Protection> {
   function choose(kind: keyof Protection, load: number, allowed: number): number {
-    const own = live[kind] ?? 0;
-    const widest = Math.min(allowed, highestProtection(spec.model, kind));
-    return asked[kind] ?? (own > load ? own : roundTo(widest, spec.model.decimals[kind]));
+    const highest = highestProtection(spec.model, kind);
+    const own = tripLevel(live[kind] ?? 0) > load ? live[kind] : undefined;
+    const chosen = asked[kind] ?? own ?? roundTo(Math.min(allowed, highest), spec.model.decimals[kind]);
+    return Math.min(tripLevel(chosen), highest);
   }
   const voltage = choose("voltage", levels.voltage, (spec.max.voltage ?? Infinity) * HEADROOM + 0.1);
   const current = choose("current", levels.current, (spec.max.current ?? Infinity) * HEADROOM + 0.02);
@@ -50,7 +59,10 @@ export async function store(control: SupplyControl, command: CommandOf<"store">,
   // Group 0 is the live one: its protection acts at once, and its set points may.
   const live = group === 0 ? LEVELS.filter((level) => held[level] !== undefined) : [];
   for (const level of live) control.supervisor.expectLevel(level, undefined);
-  await control.command(stop, (ticket) => groups.write(group, contents, ticket));
+  const write = (what: StoredGroup): Promise<void> =>
+    control.command(stop, (ticket) => groups.write(group, what, ticket));
+  if (group === 0 && held.output && bound.driver.splitsLevels) await write({ ...contents, ...loweredOf(held, levels) });
+  await write(contents);
   if (group !== 0) {
     held.groups[group] = { ...levels, protect: protection };
     return control.recordHeld();
@@ -101,13 +113,11 @@ async function recallHeld(
   { voltage, current, protect }: Group,
   stop: Cancellation,
 ): Promise<void> {
-  const { held, parts } = control;
-  if (!protect || !parts.bound.driver.protect) return control.set({ voltage, current }, stop);
-  // Protection that is lowered before the set points would trip on the old ones.
-  const lowers = LEVELS.some((level) => (protect[level] ?? Infinity) <= (held[level] ?? 0));
-  if (!lowers) await control.protect(protect, false, stop);
+  if (!protect || !control.parts.bound.driver.protect) return control.set({ voltage, current }, stop);
+  // The lower of the old and the new set points suit both the old protection and the new.
+  await control.lowerTo({ voltage, current }, stop);
+  await control.protect(protect, false, stop);
   await control.set({ voltage, current }, stop);
-  if (lowers) await control.protect(protect, false, stop);
 }
 
 async function recallStored(

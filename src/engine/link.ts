@@ -108,7 +108,7 @@ export class Link {
   #identify(): Promise<Identity> {
     const { station, driver } = this.#device;
     return station.admit(() =>
-      driver.identify({ priority: "command", cancellation: this.#run.life, identifying: true }),
+      driver.identify({ priority: "command", cancellation: this.#run.life, unidentified: true }),
     );
   }
 

@@ -74,6 +74,7 @@ export async function ramp(
   };
 
   const outcome: RampOutcome = { stairs: 0, largestStep: 0, unit: UNIT_OF[level], tookMs: overMs };
+  if (held.output) control.headsFor({ [level]: Math.max(from, to) });
   control.supervisor.expectLevel(level, from, to);
   let stair = 1;
   while (servedMs > 0 && stair < stairs && dueMs(stair) <= servedMs) stair++;

@@ -3,13 +3,23 @@ import type { Ticket } from "../bus/station.js";
 import type { Cancellation } from "../core/cancellation.js";
 import { BenchseqError } from "../core/errors.js";
 import { formatQuantity } from "../core/quantity.js";
-import type { DeviceSpec, Level, Levels, Protection, Supply, SupplyModel } from "../instruments/instrument.js";
-import { LEVELS, settable, UNIT_OF } from "../instruments/supply.js";
+import type {
+  DeviceSpec,
+  Level,
+  Levels,
+  Protection,
+  ProtectionSetting,
+  Supply,
+  SupplyModel,
+} from "../instruments/instrument.js";
+import { LEVELS, loweredFirst, loweredOf, powerOf, settable, UNIT_OF } from "../instruments/supply.js";
 import type { HeldState } from "../record/events.js";
 import type { RunContext } from "./context.js";
+import { FoundProtection } from "./found-protection.js";
 import type { Link } from "./link.js";
 import type { Monitor, Sample } from "./monitor.js";
 import { holdsLevel, Supervisor, showLevel, tripIn } from "./supervisor.js";
+import { sendOff } from "./switch-off.js";
 
 /** A write that was acknowledged and had no effect is sent this often in all. */
 const MOST_WRITES = 3;
@@ -30,18 +40,27 @@ export class SupplyControl {
   /** What the plan has put into it. A set point that is absent here never reaches the load. */
   readonly held: HeldState = { output: false, groups: {} };
   readonly supervisor: Supervisor;
+  #found: FoundProtection;
+  /** The set points that are being written. */
+  #coming: Levels = {};
 
   constructor(readonly parts: SupplyParts) {
+    this.#found = new FoundProtection(parts.bound.name);
     this.supervisor = new Supervisor(parts.run, parts.bound.name, (protection) => {
       this.held.output = false;
       this.recordHeld();
-      parts.onTrip(protection);
+      if (this.#found.causes(protection, { ...this.held, ...this.#coming }) && !parts.expectsTrip()) {
+        const what = `The OVP of ${parts.bound.name}, at a limit that the supply held from before the run, tripped`;
+        const reason = `${what} on the plan's own voltage. That says nothing of the unit. Add a protect step.`;
+        parts.run.stop({ cause: "error", code: "INSTRUMENT", reason });
+      } else parts.onTrip(protection);
     });
   }
 
   /** Switches off, forgets any old trip, and starts supervising. `atBreak` is what it held when a resumed run broke off. */
   async takeOver(cancellation: Cancellation, atBreak?: HeldState): Promise<void> {
-    const { run, bound, monitor } = this.parts;
+    const { run, spec, bound, monitor } = this.parts;
+    if (spec.model.hidesPowerUp) await this.#warnIfOn(cancellation);
     let sample = await this.#switchOff(cancellation);
     const trip = tripIn(sample);
     // An output that was on had no trip then, so this one belongs to the run.
@@ -55,12 +74,39 @@ export class SupplyControl {
     monitor.observe(this.supervisor);
   }
 
+  /** Takes note of the protection that it holds at the start. `own` is what a resumed plan had set. */
+  found(protection: Protection | undefined, own?: ProtectionSetting): void {
+    this.#found = new FoundProtection(this.parts.bound.name, protection);
+    this.#found.replacedBy(own);
+  }
+
+  /** Names any protection from before the run that these values would run into. */
+  warnOfProtection(reached: Protection): void {
+    this.#found.replacedBy(this.held.protect);
+    for (const text of this.#found.inTheWayOf(reached)) this.parts.run.warn(text);
+  }
+
+  /** Call it before the load gets `levels`. */
+  headsFor(levels: Levels): void {
+    const { voltage = this.held.voltage ?? 0, current = this.held.current ?? 0 } = levels;
+    this.#coming = { voltage, current };
+    this.warnOfProtection({ voltage, current, power: powerOf(voltage, current) });
+  }
+
+  /** Where the output is on, lowers those set points that `levels` would lower, and leaves the others. */
+  async lowerTo(levels: Levels, cancellation: Cancellation): Promise<void> {
+    const lowered = loweredOf(levels, this.#present());
+    if (this.supervisor.output !== false && Object.keys(lowered).length > 0)
+      await this.writeLevels(lowered, cancellation);
+  }
+
   /** Off comes first, and on comes last. */
   async set(wanted: Levels & { output?: boolean }, cancellation: Cancellation): Promise<void> {
     const switchesOn = wanted.output === true && this.supervisor.output !== true;
     const levels = this.#checked(switchesOn ? this.#withBothLevels(wanted) : wanted);
     if (wanted.output === false) await this.#switchOff(cancellation);
     if (switchesOn) await this.#forgetTrip(levels, cancellation);
+    if (switchesOn || this.held.output) this.headsFor(levels);
     const changes = LEVELS.some((level) => levels[level] !== undefined);
     if (changes) await this.writeLevels(levels, cancellation);
     // Even with nothing to write, supervision sees what the supply really holds.
@@ -69,11 +115,12 @@ export class SupplyControl {
     this.recordHeld();
   }
 
-  async protect(protection: Protection, clear: boolean, cancellation: Cancellation): Promise<void> {
+  async protect(protection: ProtectionSetting, clear: boolean, cancellation: Cancellation): Promise<void> {
     const { run, bound, monitor } = this.parts;
     if (Object.values(protection).some((value) => value !== undefined)) {
       await this.command(cancellation, async (ticket) => bound.driver.protect?.(protection, ticket));
       this.held.protect = { ...this.held.protect, ...protection };
+      this.#found.replacedBy(protection);
       this.recordHeld();
     }
     if (clear && !(await this.#clearTrip(cancellation)) && this.supervisor.latched) {
@@ -88,6 +135,13 @@ export class SupplyControl {
   async writeLevels(levels: Levels, cancellation: Cancellation, written = false): Promise<void> {
     const { bound, monitor } = this.parts;
     const given = LEVELS.filter((level) => levels[level] !== undefined);
+    if (given.length > 1 && bound.driver.splitsLevels && this.supervisor.output !== false) {
+      // An acknowledgement proves nothing, so one is seen to be down before the other goes up.
+      const lowered = loweredOf(levels, this.#present());
+      for (const level of loweredFirst(given, (each) => each in lowered))
+        await this.writeLevels({ [level]: levels[level] }, cancellation);
+      return;
+    }
     for (const level of given) this.supervisor.expectLevel(level, undefined);
     for (let writes = 1; ; writes++) {
       if (writes > 1 || !written)
@@ -127,6 +181,23 @@ export class SupplyControl {
     this.parts.run.emit({ type: "held", device: this.parts.bound.name, state: structuredClone(this.held) });
   }
 
+  /** The set points as the plan put them, or else as they were found. */
+  #present(): Levels {
+    const { voltageSet, currentSet } = this.parts.monitor.latest?.reading ?? {};
+    const { voltage = Number(voltageSet), current = Number(currentSet) } = this.held;
+    return { voltage, current };
+  }
+
+  /** One try: "off" is next, and must not wait for this. */
+  async #warnIfOn(cancellation: Cancellation): Promise<void> {
+    const { run, bound } = this.parts;
+    if (!(await bound.driver.readOutput({ priority: "command", cancellation, retries: 0 }).catch(() => false))) return;
+    run.warn(
+      `The output of ${bound.name} was on when the run began. If nobody left it so, it is set to switch on at ` +
+        "power-up, and after a power cut it would power the unit with nobody watching. Check that on its panel.",
+    );
+  }
+
   #checked({ voltage, current }: Levels): Levels {
     const { spec, bound } = this.parts;
     const levels = {
@@ -156,10 +227,14 @@ export class SupplyControl {
   }
 
   async #switchOff(cancellation: Cancellation): Promise<Sample> {
-    const { bound, monitor } = this.parts;
+    const { bound, link, monitor } = this.parts;
     this.supervisor.expectOutput(undefined);
     for (let writes = 1; writes <= MOST_WRITES; writes++) {
-      await this.command(cancellation, (ticket) => bound.driver.writeOutput(false, ticket));
+      cancellation.throwIfCancelled();
+      if (bound.station.admitted || link.failing) await sendOff(bound);
+      // It may not have got through, and once the link is back the reading would come first.
+      if (!bound.station.admitted || link.failing)
+        await this.command(cancellation, (ticket) => bound.driver.writeOutput(false, ticket));
       const sample = await monitor.fresh(cancellation, this.settledAt("level"));
       if (sample.reading.output !== false) continue;
       this.adoptOutput(false);

@@ -28,6 +28,15 @@ export function amount(unit: string, parse = parseQuantity): z.ZodType<number, Q
     .refine((value) => value >= 0, "This cannot be negative.");
 }
 
+/** As `amount`, or "off". */
+export function amountOrOff(unit: string): z.ZodType<number | "off", Quantity> {
+  const parse = (given: Quantity): number | "off" =>
+    /^\s*off\s*$/i.test(String(given)) ? "off" : parseQuantity(given, unit);
+  return anyQuantity
+    .transform(parsedBy(parse))
+    .refine((value) => value === "off" || value >= 0, "This cannot be negative.");
+}
+
 /** A duration, read as milliseconds. A bare number gets as far as the parser, which explains why it needs a unit. */
 export const duration: z.ZodType<number, Quantity> = anyQuantity.transform(parsedBy(parseDuration));
 

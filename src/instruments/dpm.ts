@@ -6,12 +6,13 @@ import { readRegisters, writeRegister, writeRegisters } from "../protocol/modbus
 import type { Request } from "../protocol/request.js";
 import type { DriverContext, Identity, Levels, Reading, Supply, SupplyModel } from "./instrument.js";
 import { modeOf, powerOf, supplyChannels } from "./supply.js";
-import { identifying, wrongInstrument } from "./verify.js";
+import { identifying, Unrecognised, wrongInstrument } from "./verify.js";
 
 /** On the wire, whatever the model's resolution. */
 const VOLT_DECIMALS = 2;
 const AMP_DECIMALS = 3;
 const RATED_VOLTS = 60;
+const HOTTEST_CELSIUS = 150;
 
 /** No other function may be sent: some change limits or calibration. */
 const FUNCTION = {
@@ -46,6 +47,7 @@ function dpm(name: string, current: number): SupplyModel {
     protections: [],
     ownGroups: false,
     settings: [],
+    hidesPowerUp: true,
     settleMs: { level: 100, on: 600 },
     rules: ({ address, protocol, lineEnd }) => ({
       paceMs: 0,
@@ -70,13 +72,13 @@ export const DPM_MODELS: readonly SupplyModel[] = [
 
 type Counts = Record<"voltage" | "current" | "voltageSet" | "currentSet" | "temperature", number>;
 
-function toReading(model: SupplyModel, counts: Counts, output: boolean, mode: string): Reading {
+function toReading(counts: Counts, output: boolean, mode: string): Reading {
   const voltage = fromCounts(counts.voltage, VOLT_DECIMALS);
   const current = fromCounts(counts.current, AMP_DECIMALS);
   return {
     voltage,
     current,
-    power: powerOf(voltage, current, model.decimals),
+    power: powerOf(voltage, current),
     voltageSet: fromCounts(counts.voltageSet, VOLT_DECIMALS),
     currentSet: fromCounts(counts.currentSet, AMP_DECIMALS),
     output,
@@ -108,10 +110,20 @@ class ModbusDpm implements Supply {
   async identify(ticket: Ticket): Promise<Identity> {
     const context = this.#context;
     const { name } = this.#model;
-    const [state = 0] = await identifying(context, name, context.station.send(this.#measurements, ticket));
-    const [, , output = 0] = await identifying(context, name, context.station.send(this.#settings, ticket));
+    const [state = 0, , , celsius = 0] = await identifying(
+      context,
+      name,
+      context.station.send(this.#measurements, ticket),
+    );
+    const [centivolts = 0, , output = 0] = await identifying(
+      context,
+      name,
+      context.station.send(this.#settings, ticket),
+    );
     if (state > STATE.cc || output > 1) throw wrongInstrument(context, name, "holds values that no DPM8600 would");
-    return { firmware: null, modelConfirmed: false, details: {} };
+    const unconvincing =
+      celsius === 0 || celsius > HOTTEST_CELSIUS || centivolts > toCounts(RATED_VOLTS, VOLT_DECIMALS);
+    return { firmware: null, modelConfirmed: false, details: {}, unconvincing };
   }
 
   // The output is read last, so that one which drops during a reading shows as off, not as a low voltage.
@@ -120,7 +132,7 @@ class ModbusDpm implements Supply {
     const [state, voltage = 0, current = 0, temperature = 0] = await station.send(this.#measurements, ticket);
     const [voltageSet = 0, currentSet = 0, output] = await station.send(this.#settings, ticket);
     const mode = modeOf(output !== 0 && state !== STATE.off, state === STATE.cc);
-    return toReading(this.#model, { voltage, current, voltageSet, currentSet, temperature }, output !== 0, mode);
+    return toReading({ voltage, current, voltageSet, currentSet, temperature }, output !== 0, mode);
   }
 
   async readOutput(ticket: Ticket): Promise<boolean> {
@@ -162,10 +174,8 @@ class TextDpm implements Supply {
     const volts = fromCounts(await this.#value(FUNCTION.maxVoltage, ticket), VOLT_DECIMALS);
     const amps = fromCounts(await this.#value(FUNCTION.maxCurrent, ticket), AMP_DECIMALS);
     const found = DPM_MODELS.find(({ rating }) => rating.voltage === volts && rating.current === amps);
-    if (found !== this.#model) {
-      const what = found ? `is a ${found.name}` : `is rated ${volts} V and ${amps} A`;
-      throw wrongInstrument(this.#context, this.#model.name, what);
-    }
+    if (!found) throw new Unrecognised(this.#context, this.#model.name, `is rated ${volts} V and ${amps} A`);
+    if (found !== this.#model) throw wrongInstrument(this.#context, this.#model.name, `is a ${found.name}`);
     return { firmware: null, modelConfirmed: true, details: {} };
   }
 
@@ -181,7 +191,7 @@ class TextDpm implements Supply {
     // Half of it is from before the output was switched.
     if (switchings !== this.#switchings) return this.read(ticket);
     const counts = { voltage, current, voltageSet, currentSet, temperature };
-    return toReading(this.#model, counts, output, modeOf(output, limitsCurrent === 1));
+    return toReading(counts, output, modeOf(output, limitsCurrent === 1));
   }
 
   async readOutput(ticket: Ticket): Promise<boolean> {

@@ -6,15 +6,17 @@ import type { Request } from "../protocol/request.js";
 import type {
   DriverContext,
   Identity,
+  Inspection,
   Levels,
   Protection,
+  ProtectionSetting,
   Reading,
   StoredGroup,
   Supply,
   SupplyModel,
 } from "./instrument.js";
 import type { Settings } from "./settings.js";
-import { modeOf, powerOf, supplyChannels } from "./supply.js";
+import { highestProtection, loweredFirst, modeOf, PROTECTIONS, powerOf, supplyChannels } from "./supply.js";
 import { expectWords, identifying, wrongInstrument } from "./verify.js";
 
 // 0x24 to 0x4F must never be written.
@@ -88,11 +90,13 @@ export const DPS_MODELS: readonly DpsModel[] = [
 
 /** A reply takes as long whatever its length, so this driver reads and writes neighbours in one frame. */
 class Dps implements Supply {
+  readonly splitsLevels: boolean;
   readonly #model: DpsModel;
   readonly #context: DriverContext;
   readonly #status: Request<number[]>;
 
   constructor(model: DpsModel, context: DriverContext) {
+    this.splitsLevels = context.writeFunction === WRITE_ONE;
     this.#model = model;
     this.#context = context;
     this.#status = readRegisters(context.address, 0, REGISTER.version + 1);
@@ -108,7 +112,7 @@ class Dps implements Supply {
     return { firmware: ((words[REGISTER.version] ?? 0) / 10).toFixed(1), modelConfirmed: true, details: {} };
   }
 
-  async inspect(ticket: Ticket): Promise<Record<string, string>> {
+  async inspect(ticket: Ticket): Promise<Inspection> {
     const { protect, onAtPowerUp } = await this.groups.read(0, ticket);
     if (onAtPowerUp) {
       const { name } = this.#context;
@@ -117,7 +121,8 @@ class Dps implements Supply {
           `nobody watching. Change that with: benchseq configure ${name} --on-at-power-up off`,
       );
     }
-    return { "Protection at the start": `${protect.voltage} V, ${protect.current} A, ${protect.power} W` };
+    const details = { "Protection at the start": `${protect.voltage} V, ${protect.current} A, ${protect.power} W` };
+    return { details, protection: protect };
   }
 
   async read(ticket: Ticket): Promise<Reading> {
@@ -133,7 +138,7 @@ class Dps implements Supply {
       voltage,
       current,
       // The POWER register freezes or wraps above 655.35 W.
-      power: powerOf(voltage, current, decimals),
+      power: powerOf(voltage, current),
       voltageSet: volts(REGISTER.voltageSet),
       currentSet: amps(REGISTER.currentSet),
       output,
@@ -156,16 +161,22 @@ class Dps implements Supply {
     return this.#write(REGISTER.output, [Number(on)], ticket);
   }
 
-  async protect(protection: Protection, ticket: Ticket): Promise<void> {
-    const { voltage, current, power } = protection;
-    const complete = voltage !== undefined && current !== undefined && power !== undefined;
-    const held = complete ? protection : (await this.groups.read(0, ticket)).protect;
-    const words = this.#counts({
-      voltage: voltage ?? held.voltage,
-      current: current ?? held.current,
-      power: power ?? held.power,
-    });
-    await this.#writeAndCheck("its protection values", groupRegister(0) + IN_GROUP.protection, words, ticket);
+  async protect(setting: ProtectionSetting, ticket: Ticket): Promise<void> {
+    const inOneFrame = !this.splitsLevels && PROTECTIONS.every((kind) => setting[kind] !== undefined);
+    const held: Protection = inOneFrame ? {} : (await this.groups.read(0, ticket)).protect;
+    const wanted: Protection = {};
+    for (const kind of PROTECTIONS) {
+      const level = setting[kind] ?? held[kind];
+      wanted[kind] = level === "off" ? highestProtection(this.#model, kind) : level;
+    }
+    const first = groupRegister(0) + IN_GROUP.protection;
+    const what = "its protection values";
+    if (!this.splitsLevels) return this.#writeAndCheck(what, first, this.#counts(wanted), ticket);
+    for (const kind of loweredFirst(PROTECTIONS, (each) => (wanted[each] ?? 0) < (held[each] ?? 0))) {
+      if (wanted[kind] === held[kind]) continue;
+      const words = this.#counts({ [kind]: wanted[kind] });
+      await this.#writeAndCheck(what, first + PROTECTIONS.indexOf(kind), words, ticket);
+    }
   }
 
   async configure({ keyLock, backlight, onAtPowerUp }: Settings, ticket: Ticket): Promise<void> {

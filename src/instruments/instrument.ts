@@ -11,9 +11,12 @@ export type Levels = Partial<Record<Level, number>>;
 /** Volts, amps and watts. */
 export type Protection = Partial<Record<Level | "power", number>>;
 
+/** What a plan asks of protection. "off" is as wide as the model allows. */
+export type ProtectionSetting = Partial<Record<keyof Protection, number | "off">>;
+
 /** A memory group. */
 export interface Group extends Levels {
-  protect?: Protection;
+  protect?: ProtectionSetting;
 }
 
 /** Everything in one of a DPS's own groups. */
@@ -33,14 +36,22 @@ export interface Identity {
   /** False where the protocol tells only the family. */
   modelConfirmed: boolean;
   details: Record<string, string>;
+  /** True if many another device would have answered so too, such as one that gives zeros for every register. */
+  unconvincing?: boolean;
+}
+
+/** What is worth knowing before a run, beyond who a device is. */
+export interface Inspection {
+  details: Record<string, string>;
+  /** The protection that is in force. */
+  protection?: Protection;
 }
 
 export interface Instrument {
   /** Only reads. Rejects with `WRONG_INSTRUMENT` if something else answers. */
   identify(ticket: Ticket): Promise<Identity>;
   read(ticket: Ticket): Promise<Reading>;
-  /** Reads what is worth knowing before a run, beyond what `identify` tells. */
-  inspect?(ticket: Ticket): Promise<Record<string, string>>;
+  inspect?(ticket: Ticket): Promise<Inspection>;
   /** Writes the settings that the model lists, and reads them back. */
   configure?(settings: Settings, ticket: Ticket): Promise<void>;
   zero?(ticket: Ticket): Promise<void>;
@@ -48,6 +59,8 @@ export interface Instrument {
 
 /** Set points and the output are written without reading back: one `read` afterwards checks them all. */
 export interface Supply extends Instrument {
+  /** True if a voltage and a current take a write each, with a state in between. */
+  readonly splitsLevels?: boolean;
   writeLevels(levels: Levels, ticket: Ticket): Promise<void>;
   writeOutput(on: boolean, ticket: Ticket): Promise<void>;
   /** The shortest way to learn whether the output is on. */
@@ -55,7 +68,7 @@ export interface Supply extends Instrument {
   /** Limits set at the supply's own panel. Throws `REFUSED` if `levels` lie outside them. */
   checkOwnLimits?(levels: Levels): void;
   /** Writes the protections that the model lists, and reads them back. */
-  protect?(protection: Protection, ticket: Ticket): Promise<void>;
+  protect?(protection: ProtectionSetting, ticket: Ticket): Promise<void>;
   /** Absent where only switching on again clears a trip. */
   clearTrip?(ticket: Ticket): Promise<void>;
   /** Hands the panel back. */
@@ -108,6 +121,8 @@ export interface SupplyModel extends BaseModel {
   protections: readonly (keyof Protection)[];
   /** False if the host holds its memory groups. */
   ownGroups: boolean;
+  /** True if it can be set to switch on at power-up, and does not tell whether it is. */
+  hidesPowerUp?: boolean;
   /** How long after an acknowledgement readings are true: for a new set point, and for switching on. */
   settleMs: { level: number; on: number };
   driver(context: DriverContext): Supply;

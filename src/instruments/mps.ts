@@ -4,9 +4,19 @@ import { BenchseqError } from "../core/errors.js";
 import { readRegisters, WRITE_ONE, writeRegister, writeRegisters } from "../protocol/modbus.js";
 import type { Request } from "../protocol/request.js";
 import { fromFloat, toFloat } from "../protocol/words.js";
-import type { DriverContext, Identity, Levels, Protection, Reading, Supply, SupplyModel } from "./instrument.js";
+import type {
+  DriverContext,
+  Identity,
+  Inspection,
+  Level,
+  Levels,
+  ProtectionSetting,
+  Reading,
+  Supply,
+  SupplyModel,
+} from "./instrument.js";
 import type { Settings } from "./settings.js";
-import { LEVELS, modeOf, powerOf, supplyChannels, UNIT_OF } from "./supply.js";
+import { LEVELS, loweredFirst, modeOf, powerOf, supplyChannels, TRIP_OF, tripLevel, UNIT_OF } from "./supply.js";
 import { expectWords, identifying, wrongInstrument } from "./verify.js";
 
 const REGISTER = {
@@ -42,6 +52,11 @@ const ALL_TRIPS = 0b111;
 
 /** The maker gives no resolution. */
 const DECIMALS = { voltage: 3, current: 3, power: 3 };
+
+/** Other devices' small whole numbers read as floats far below this range. */
+function isLimit(value: number): boolean {
+  return value >= 0.001 && value <= 2000;
+}
 
 function mps(name: string): SupplyModel {
   return {
@@ -94,7 +109,17 @@ class Mps implements Supply {
     const ranges = LEVELS.map((level) => {
       return `${this.#float(OF_LEVEL[level].min)} to ${this.#float(OF_LEVEL[level].max)} ${UNIT_OF[level]}`;
     });
-    return { firmware: null, modelConfirmed: false, details: { "Own limits": ranges.join(", ") } };
+    const unconvincing = !LEVELS.every((level) => isLimit(this.#float(OF_LEVEL[level].max) ?? 0));
+    return { firmware: null, modelConfirmed: false, details: { "Own limits": ranges.join(", ") }, unconvincing };
+  }
+
+  async inspect(): Promise<Inspection> {
+    const enabled = LEVELS.filter((level) => this.#tripsAt(level) < Infinity);
+    const words = LEVELS.map((level) => {
+      return `${TRIP_OF[level]} ${enabled.includes(level) ? `${this.#tripsAt(level)} ${UNIT_OF[level]}` : "off"}`;
+    });
+    const protection = Object.fromEntries(enabled.map((level) => [level, this.#tripsAt(level)]));
+    return { details: { "Protection at the start": words.join(", ") }, protection };
   }
 
   async read(ticket: Ticket): Promise<Reading> {
@@ -105,7 +130,7 @@ class Mps implements Supply {
     return {
       voltage,
       current,
-      power: voltage === null || current === null ? null : powerOf(voltage, current, DECIMALS),
+      power: voltage === null || current === null ? null : powerOf(voltage, current),
       voltageSet: this.#float(REGISTER.voltageSet),
       currentSet: this.#float(REGISTER.currentSet),
       output,
@@ -141,20 +166,33 @@ class Mps implements Supply {
     await this.#write(writeRegisters(this.#context.address, first, values.flatMap(fromFloat)), ticket);
   }
 
-  writeOutput(on: boolean, ticket: Ticket): Promise<void> {
-    return this.#writeWord(REGISTER.output, Number(on), ticket);
+  async writeOutput(on: boolean, ticket: Ticket): Promise<void> {
+    if (on) return this.#writeWord(REGISTER.output, 1, ticket);
+    const { station, address } = this.#context;
+    const send = (register: number, word: number): Promise<void> =>
+      station.send(writeRegister(address, register, word), ticket);
+    // One that has not been read may be in remote mode already, and one that is not heard may have left it.
+    if (this.#remote || this.#words.length === 0) {
+      const heard = await send(REGISTER.output, 0).then(
+        () => true,
+        () => false,
+      );
+      if (heard && this.#remote) return;
+    }
+    await send(REGISTER.remote, 1).catch(() => undefined);
+    await send(REGISTER.output, 0);
   }
 
-  async protect(protection: Protection, ticket: Ticket): Promise<void> {
-    for (const level of LEVELS) {
-      const value = protection[level];
+  async protect(setting: ProtectionSetting, ticket: Ticket): Promise<void> {
+    for (const level of loweredFirst(LEVELS, (each) => tripLevel(setting[each]) < this.#tripsAt(each))) {
+      const value = setting[level];
       if (value === undefined) continue;
       const { trip, enabled } = OF_LEVEL[level];
-      await this.#write(writeRegisters(this.#context.address, trip, fromFloat(value)), ticket);
-      await this.#writeWord(enabled, 1, ticket);
+      if (value !== "off") await this.#write(writeRegisters(this.#context.address, trip, fromFloat(value)), ticket);
+      await this.#writeWord(enabled, Number(value !== "off"), ticket);
       await this.#refresh(ticket);
-      const held = [this.#float(trip) ?? Number.NaN, this.#words[enabled] ?? 0];
-      expectWords(this.#context.name, `its over-${level} protection`, [value, 1], held);
+      const held = [this.#words[enabled] ?? 0, this.#float(trip) ?? Number.NaN];
+      expectWords(this.#context.name, `its over-${level} protection`, value === "off" ? [0] : [1, value], held);
     }
   }
 
@@ -186,6 +224,11 @@ class Mps implements Supply {
     this.#trips |= (this.#words[REGISTER.trips] ?? 0) & ALL_TRIPS;
   }
 
+  #tripsAt(level: Level): number {
+    const { trip, enabled } = OF_LEVEL[level];
+    return (this.#words[enabled] === 1 ? this.#float(trip) : null) ?? Infinity;
+  }
+
   #float(register: number): number | null {
     return toFloat(this.#words[register] ?? 0, this.#words[register + 1] ?? 0);
   }
@@ -196,9 +239,7 @@ class Mps implements Supply {
 
   async #write(request: Request<void>, ticket: Ticket): Promise<void> {
     const { station, address } = this.#context;
-    if (!this.#remote && ticket.blind) {
-      await station.send(writeRegister(address, REGISTER.remote, 1), ticket).catch(() => undefined);
-    } else if (!this.#remote) {
+    if (!this.#remote) {
       await station.send(writeRegister(address, REGISTER.remote, 1), ticket);
       this.#remote = true;
     }

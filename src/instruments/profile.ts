@@ -1,6 +1,6 @@
 // Any read-only Modbus sensor, described by a JSON file.
 import { parse } from "node:path";
-import type { Ticket } from "../bus/station.js";
+import type { StationRules, Ticket } from "../bus/station.js";
 import { add, decimalsOf, multiply, tidy } from "../core/decimal.js";
 import { hasCode, invalidInput } from "../core/errors.js";
 import { parseQuantity } from "../core/quantity.js";
@@ -81,7 +81,7 @@ export function loadProfile(path: string): ProfileModel {
       ...(noValues.size > 0 && { hasNoValue: true }),
     })),
     settings: [],
-    rules: ({ address }) => ({ paceMs, timeoutMs, probes: probesOf(blocks, address) }),
+    rules: ({ address }) => ({ paceMs, timeoutMs, ...probesOf(blocks, address) }),
     driver: (context) => new ProfileSensor(name, blocks, context),
   };
 }
@@ -153,10 +153,15 @@ function requestOf(block: Block, address: number): Request<number[]> {
   return readRegisters(address, block.first, block.count, block.function);
 }
 
-function probesOf(blocks: readonly Block[], address: number): Request<unknown>[] {
-  const [first, ...others] = blocks.map((block) => requestOf(block, address));
+/** Where its own requests all look alike, the guess is a part of one, or else the register's twin in the other table. */
+function probesOf(blocks: readonly Block[], address: number): Pick<StationRules, "probes" | "guessedProbe"> {
+  const [block] = blocks;
+  const [first, ...others] = blocks.map((each) => requestOf(each, address));
   const second = others.find((other) => other.shape !== first?.shape);
-  return first && second ? [first, second] : [];
+  if (!block || !first || second) return { probes: first && second ? [first, second] : [] };
+  const count = block.count > 2 ? 2 : 1;
+  const guess: Block = count < block.count ? { ...block, count } : { ...block, function: block.function === 3 ? 4 : 3 };
+  return { probes: [], guessedProbe: requestOf(guess, address) };
 }
 
 /** A field's registers as one unsigned number. */

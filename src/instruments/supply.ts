@@ -1,12 +1,14 @@
 // What all supplies have in common.
 import { type Channel, MODES } from "../core/channel.js";
-import { roundTo } from "../core/decimal.js";
+import { roundTo, tidy } from "../core/decimal.js";
 import { invalidInput } from "../core/errors.js";
 import { formatQuantity } from "../core/quantity.js";
-import type { DeviceSpec, Level, Protection, SupplyModel } from "./instrument.js";
+import type { DeviceSpec, Level, Levels, Protection, SupplyModel } from "./instrument.js";
 
 export const UNIT_OF = { voltage: "V", current: "A", power: "W" } as const;
 export const LEVELS = ["voltage", "current"] as const;
+export const PROTECTIONS = [...LEVELS, "power"] as const;
+export const TRIP_OF = { voltage: "OVP", current: "OCP", power: "OPP" } as const;
 export const GROUP_COUNT = 10;
 
 /** Protection may lie this far above the rating, so that a supply at full output does not trip. */
@@ -25,11 +27,9 @@ export function supplyChannels(decimals: SupplyModel["decimals"], ...more: Chann
   ];
 }
 
-/** Voltage × current, to as many decimals as the finer of the two. */
-export function powerOf(voltage: number, current: number, decimals: SupplyModel["decimals"]): number {
-  const scale = 10 ** Math.max(decimals.current, decimals.voltage);
-  // The small excess makes an exact half round up, whatever binary arithmetic did to it.
-  return Math.round(voltage * current * scale + 1e-7) / scale;
+/** With all of its digits, since it is judged. */
+export function powerOf(voltage: number, current: number): number {
+  return tidy(voltage * current);
 }
 
 /** A supply's own CV/CC flag means nothing while its output is off. */
@@ -65,9 +65,33 @@ export function highestProtection(model: SupplyModel, kind: keyof Protection): n
   return rating === undefined ? Infinity : roundTo(rating * PROTECTION_HEADROOM, model.decimals[kind]);
 }
 
-/** A protection value at the supply's resolution. Throws `INVALID_INPUT` if the supply cannot hold it. */
-export function protectable(device: DeviceSpec<SupplyModel>, kind: keyof Protection, value: number): number {
+/** A protection level as a number. */
+export function tripLevel(setting: number | "off" | undefined): number {
+  return typeof setting === "number" ? setting : Infinity;
+}
+
+/** The order in which to write `kinds` one by one, so that no state on the way allows more than both ends do. */
+export function loweredFirst<Kind extends string>(kinds: readonly Kind[], lowers: (kind: Kind) => boolean): Kind[] {
+  return kinds.toSorted((a, b) => Number(lowers(b)) - Number(lowers(a)));
+}
+
+/** Those of `wanted` that lie below `present`. */
+export function loweredOf(wanted: Levels, present: Levels): Levels {
+  const lowered = LEVELS.filter((level) => (wanted[level] ?? Infinity) < (present[level] ?? Infinity));
+  return Object.fromEntries(lowered.map((level) => [level, wanted[level]]));
+}
+
+/**
+ * A protection value at the supply's resolution; undefined for "off" where there is nothing to switch off. Throws
+ * `INVALID_INPUT` if the supply cannot hold it.
+ */
+export function protectable(
+  device: DeviceSpec<SupplyModel>,
+  kind: keyof Protection,
+  value: number | "off",
+): number | "off" | undefined {
   const { model, name } = device;
+  if (value === "off") return model.protections.includes(kind) ? value : undefined;
   if (!model.protections.includes(kind)) {
     throw invalidInput(`${name}, a ${model.name}, has no over-${kind} protection. Use a watch on ${name}.${kind}.`);
   }

@@ -1,4 +1,5 @@
 // The errors that every driver gives in the same words.
+import { Refusal } from "../bus/station.js";
 import { BenchseqError, hasCode } from "../core/errors.js";
 import type { DriverContext } from "./instrument.js";
 
@@ -10,12 +11,26 @@ export function wrongInstrument({ name, address }: DriverContext, model: string,
   );
 }
 
+/** A wrong answer in a protocol that has no checksum. It may be the line's doing, so the device is still sent "off". */
+export class Unrecognised extends BenchseqError {
+  constructor({ name, address }: DriverContext, model: string, found: string) {
+    const advice = `Correct devices.${name} in the bench file, or check the line for damaged replies.`;
+    super("WRONG_INSTRUMENT", `${name} should be a ${model}, but the device at address ${address} ${found}. ${advice}`);
+  }
+}
+
+/** True if `error` shows that another device is in this one's place, which must not be written to. */
+export function isStranger(error: unknown): boolean {
+  return hasCode(error, "WRONG_INSTRUMENT") && !(error instanceof Unrecognised);
+}
+
 /** A device that refuses to give the registers of a model is not that model. */
 export async function identifying<T>(context: DriverContext, model: string, read: Promise<T>): Promise<T> {
   try {
     return await read;
   } catch (error) {
-    throw hasCode(error, "INSTRUMENT") ? wrongInstrument(context, model, "does not have its registers") : error;
+    const lacks = error instanceof Refusal && error.why === "lacks";
+    throw lacks ? wrongInstrument(context, model, "does not have its registers") : error;
   }
 }
 

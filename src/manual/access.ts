@@ -91,5 +91,5 @@ export function commandTicket({ cancellation }: Access): Ticket {
 
 /** Makes sure that the device is the model that the bench file says. Until then, nothing else can be sent to it. */
 export async function identify({ station, driver }: Bound, access: Access): Promise<void> {
-  await station.admit(() => driver.identify({ ...commandTicket(access), identifying: true }));
+  await station.admit(() => driver.identify({ ...commandTicket(access), unidentified: true }));
 }

@@ -37,6 +37,7 @@ export function bindPlan(document: PlanDocument, params: Params, binding: Bindin
     cleanupTimeoutMs,
     outline: outline(document, params),
     expectedMs: Math.round(effect.durationMs + aroundRunMs(devices.values())) || null,
+    reaches: preflight.reaches,
     warnings: [...misread, ...marks, ...preflight.warnings].map(formatProblem),
     start: (context) => startRun(document, params, around, context, new Set(warned)),
   };

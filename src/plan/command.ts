@@ -1,7 +1,7 @@
 // The one vocabulary that JSON steps and TypeScript calls become. Values are in base units, rounded to the
 // instrument's resolution, and within its rating and the bench's ceilings. Devices go by the plan's names.
 import type { Channel, Value } from "../core/channel.js";
-import type { Group, Level, Levels, Protection } from "../instruments/instrument.js";
+import type { Group, Level, Levels, ProtectionSetting } from "../instruments/instrument.js";
 import type { Settings } from "../instruments/settings.js";
 import type { RecordedLimit } from "../record/events.js";
 
@@ -68,7 +68,7 @@ export type Command =
   | ({ do: "until"; stableForMs: number; timeoutMs: number; watch: Watch[] } & Criterion)
   /** Answers with a fresh `Reading`. */
   | { do: "read"; device: string }
-  | { do: "protect"; device: string; protect: Protection; clear: boolean }
+  | { do: "protect"; device: string; protect: ProtectionSetting; clear: boolean }
   | ({ do: "store"; device: string; group: number } & Group)
   | { do: "recall"; device: string; group: number; output?: boolean }
   | { do: "configure"; device: string; settings: Settings }

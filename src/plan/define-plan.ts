@@ -118,7 +118,7 @@ export interface Supply<D extends Devices = Devices> extends Sensor<D, SupplyRea
   set(values: Levels & { output?: boolean }): Promise<void>;
   /** Moves a set point with the clock. With `step`, every stair is written. */
   ramp(level: "voltage" | "current", ramp: Ramp & Watched<D>): Promise<void>;
-  /** Sets the supply's own OVP, OCP and OPP, or clears a trip. */
+  /** Sets the supply's own OVP, OCP and OPP, each to a level or to "off", or clears a trip. */
   protect(values: Protection & { clear?: boolean }): Promise<void>;
   /** Fills a memory group, from 0 to 9. */
   store(group: Group, values: Levels & { protect?: Protection }): Promise<void>;

@@ -4,7 +4,7 @@ import type { DeviceKind } from "../core/channel.js";
 import type { Clock } from "../core/clock.js";
 import type { Location } from "../core/errors.js";
 import type { SourceFile } from "../input/source-file.js";
-import type { DeviceSpec } from "../instruments/instrument.js";
+import type { DeviceSpec, Protection } from "../instruments/instrument.js";
 import type { OutlineStep, ParamValue } from "../record/events.js";
 import type { Command, Watch } from "./command.js";
 
@@ -76,6 +76,8 @@ export interface BoundPlan {
   expectedMs: number | null;
   /** What is doubtful, but does not keep it from running. Each says where. */
   warnings: readonly string[];
+  /** For each supply: the most that it is known to be set to while on, before the plan sets that protection. */
+  reaches: Readonly<Record<string, Protection>>;
   start(context: PlanContext): PlanRun;
 }
 

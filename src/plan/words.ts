@@ -3,13 +3,11 @@ import { bareNumber } from "../core/bare-number.js";
 import { tidyComputed, tidyText } from "../core/decimal.js";
 import { formatQuantity, writtenUnit } from "../core/quantity.js";
 import { baseUnit } from "../core/units.js";
-import { UNIT_OF } from "../instruments/supply.js";
+import { TRIP_OF, UNIT_OF } from "../instruments/supply.js";
 import { Checker } from "./compile/checker.js";
 import { compileSeries } from "./compile/series.js";
 import { respellFlag } from "./schema/fields.js";
 import { type Given, STEPS, usesName } from "./schema/steps.js";
-
-const TRIP_OF = { voltage: "OVP", current: "OCP", power: "OPP" };
 
 const SETTING_UNITS: Record<string, string> = { minVoltage: "V", maxVoltage: "V", minCurrent: "A", maxCurrent: "A" };
 

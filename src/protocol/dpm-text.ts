@@ -27,7 +27,7 @@ function line<T>(text: string, start: string, rest: string, decode: (match: RegE
       if (!match) return undefined;
       return { start: from + match.index, end: from + match.index + match[0].length, value: decode(match) };
     },
-    begun: (received, from) => asText(received, from).includes(start),
+    begun: (received) => asText(received, 0).includes(start),
   };
 }
 

@@ -1,5 +1,5 @@
 import { hasSoundCrc, withCrc } from "./crc.js";
-import { type Found, indexOfBytes, type Request } from "./request.js";
+import { type Found, indexOfBytes, type Refused, type Request } from "./request.js";
 
 export const BROADCAST = 0;
 
@@ -11,19 +11,17 @@ const WRITE_MANY = 0x10;
 const EXCEPTION_FLAG = 0x80;
 const EXCEPTION_BYTES = 5;
 
-const EXCEPTIONS: Record<number, string> = {
-  1: "it does not have that function",
-  2: "it does not have that register",
-  3: "it does not take that value",
-  4: "it failed while carrying the request out",
-  5: "it needs more time",
-  6: "it is busy",
-  8: "its memory failed a parity check",
-  10: "the gateway has no path to it",
-  11: "it did not answer the gateway",
+const EXCEPTIONS: Record<number, readonly [string, Refused["cause"]]> = {
+  1: ["it does not have that function", "lacks"],
+  2: ["it does not have that register", "lacks"],
+  3: ["it does not take that value", "lacks"],
+  4: ["it failed while carrying the request out", "fault"],
+  5: ["it needs more time", "busy"],
+  6: ["it is busy", "busy"],
+  8: ["its memory failed a parity check", "fault"],
+  10: ["the gateway has no path to it", "busy"],
+  11: ["it did not answer the gateway", "busy"],
 };
-
-const PASSING_EXCEPTIONS = [6, 10, 11];
 
 function bigEndian(words: readonly number[]): number[] {
   return words.flatMap((word) => [(word >>> 8) & 0xff, word & 0xff]);
@@ -41,8 +39,8 @@ function finder<T>(
       if (received[start + 1] === (functionCode | EXCEPTION_FLAG)) {
         if (!hasSoundCrc(received, start, start + EXCEPTION_BYTES)) continue;
         const code = received[start + 2] ?? 0;
-        const refusal = `${EXCEPTIONS[code] ?? "it gave no known reason"} (Modbus exception ${code})`;
-        return { start, end: start + EXCEPTION_BYTES, refusal, forNow: PASSING_EXCEPTIONS.includes(code) };
+        const [words, cause] = EXCEPTIONS[code] ?? ["it gave no known reason", "fault"];
+        return { start, end: start + EXCEPTION_BYTES, refusal: `${words} (Modbus exception ${code})`, cause };
       }
       if (!header.every((byte, index) => received[start + index] === byte)) continue;
       // Until the rest arrives, a shorter frame that happens to lie in its data must not be taken for the reply.
@@ -74,7 +72,7 @@ export function readRegisters(
     functionCode,
     registers,
     find: finder(header, header.length + registers * 2 + 2, decode),
-    begun: (received, from) => indexOfBytes(received, header, from) >= 0,
+    begun: (received) => indexOfBytes(received, header) >= 0,
   };
 }
 

@@ -1,5 +1,11 @@
-/** A reply, and where it lies in the bytes that were searched. A refusal `forNow` is worth asking again. */
-export type Found<T> = { start: number; end: number } & ({ value: T } | { refusal: string; forNow: boolean });
+/** A device's "no": it `lacks` what was asked for, has a `fault`, or is `busy` or out of a gateway's reach. */
+export interface Refused {
+  refusal: string;
+  cause: "lacks" | "fault" | "busy";
+}
+
+/** A reply, and where it lies in the bytes that were searched. */
+export type Found<T> = { start: number; end: number } & ({ value: T } | Refused);
 
 /** One frame to send, and how to recognise its reply. */
 export interface Request<T> {
@@ -12,8 +18,8 @@ export interface Request<T> {
   registers: number;
   /** The first whole and sound reply at or after `from`. Anything around it is ignored. */
   find(received: Uint8Array, from: number): Found<T> | undefined;
-  /** True if a reply begins at or after `from`, however it goes on. */
-  begun(received: Uint8Array, from: number): boolean;
+  /** True if a reply begins in `received`, however it goes on. */
+  begun(received: Uint8Array): boolean;
 }
 
 /** Where `part` first stands in `bytes` at or after `from`, or -1. */
@@ -24,6 +30,10 @@ export function indexOfBytes(bytes: Uint8Array, part: ArrayLike<number>, from = 
     if (matched === part.length) return start;
   }
   return -1;
+}
+
+export function sameBytes(one: Uint8Array, other: Uint8Array): boolean {
+  return Buffer.compare(one, other) === 0;
 }
 
 /** "01 03 00 0D". */

@@ -210,7 +210,7 @@ export interface PromptEvent extends Timed {
 export interface SupplySettings {
   voltage?: number;
   current?: number;
-  protect?: { voltage?: number; current?: number; power?: number };
+  protect?: Partial<Record<"voltage" | "current" | "power", number | "off">>;
 }
 
 /** What the plan has put into a supply so far, which is what a resume restores. */

@@ -65,12 +65,13 @@ function stationAt({ bus, address, timeoutMs }: Probe, rules: typeof MODBUS_RULE
 }
 
 function ticketOf({ cancellation }: Probe, retries?: number): Ticket {
-  return { priority: "command", identifying: true, cancellation, retries };
+  return { priority: "command", unidentified: true, cancellation, retries };
 }
 
 async function passesFor(model: Model, station: Station, wiring: Wiring, probe: Probe): Promise<boolean> {
   const driver = model.driver({ ...wiring, name: model.name, station, warn: () => undefined });
-  return typeof (await answerTo(driver.identify(ticketOf(probe)))) === "object";
+  const answer = await answerTo(driver.identify(ticketOf(probe)));
+  return typeof answer === "object" && !answer.value.unconvincing;
 }
 
 export async function recogniseModbus(probe: Probe): Promise<Sighting | undefined> {

@@ -1,10 +1,10 @@
-// The whole engine through random faults. `npm run soak` runs 10,000 cases of the same property.
+// The whole engine through the faults that a bench file can inject, outages and unplugs included. See also test/soak.
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { AT_12_V, DUCT, dwell, ON, play, SIGTERM, SUPPLIES } from "./support.js";
 
-const RUNS = Number(process.env.FAULT_RUNS ?? 80);
-const SEED = Number(process.env.FAULT_SEED ?? 20270101);
+const RUNS = 80;
+const SEED = 20270101;
 const REPLY_FAULTS = ["zeros", "pieces", "late", "otherAddress", "corrupt", "cutOff", "missing", "ignoredWrite"];
 
 const moment = fc.integer({ min: 0, max: 40_000 });
@@ -116,5 +116,4 @@ test(`${RUNS} runs through random faults: no wrong value, no false verdict, no o
   );
   // Giving up at the first fault would satisfy all of the above.
   expect(endings.pass).toBeGreaterThan(RUNS * 0.3);
-  if (process.env.FAULT_RUNS) console.log(endings);
-}, 3_600_000);
+});

@@ -15,14 +15,14 @@ export const DPS_BANK = {
 
 /**
  * Plays a plan against one slave. `onWrite(bank, register, word, clock)` runs after each word is stored, and
- * `deliver(reply, send, clock)` decides whether and when a reply is sent.
+ * `deliver(reply, send, clock, request)` decides whether and when a reply is sent.
  */
 export async function playOn({ registers, beforeRead, onWrite, deliver = (reply, send) => send(reply) }, setup) {
   const bank = Object.assign(new Array(0x1100).fill(0), registers);
   function answer(request, clock) {
     const [address, code] = request;
     const word = (at) => Buffer.from(request).readUInt16BE(at);
-    if (code === 3) {
+    if (code === 3 || code === 4) {
       beforeRead?.(bank, clock);
       const data = bank.slice(word(2), word(2) + word(4)).flatMap((value) => [value >> 8, value & 0xff]);
       return withCrc([address, code, data.length, ...data]);
@@ -38,7 +38,7 @@ export async function playOn({ registers, beforeRead, onWrite, deliver = (reply,
     transport: () => async (listener) => ({
       write(request) {
         const send = (bytes, afterMs = 15) => clock.at(clock.now() + afterMs, () => listener.data(bytes));
-        deliver(answer(request, clock), send, clock);
+        deliver(answer(request, clock), send, clock, request);
       },
       async close() {},
     }),

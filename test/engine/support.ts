@@ -41,7 +41,7 @@ export async function play(setup) {
   const loading = loadUnits({ plan: join(folder, setup.planFile ?? "plan.json") }, true);
   const { bench, units } = await loading.finally(() => rmSync(folder, { recursive: true }));
   const [{ bound, devices }] = units;
-  const clock = new VirtualClock(Date.UTC(2027, 0, 1));
+  const clock = setup.clock ?? new VirtualClock(Date.UTC(2027, 0, 1));
   const sim = simulate(bench, clock, setup.seed);
   await setup.before?.(sim, clock);
   const events = [];

@@ -12,7 +12,7 @@ test("reads a real DPS5020 in CV", async () => {
     currentSet: 10,
     voltage: 35.98,
     current: 2.37,
-    power: 85.27,
+    power: 85.2726,
     inputVoltage: 42.31,
     output: true,
     mode: "CV",
@@ -20,9 +20,9 @@ test("reads a real DPS5020 in CV", async () => {
   });
 });
 
-test("reports 704.38 W where a real POWER register has wrapped to 49.01", async () => {
+test("reports 704.3795 W where a real POWER register has wrapped to 49.01", async () => {
   const { driver } = driverOf("DPS5020", [[DPS.status, DPS.statusInCc]]);
-  expect(await driver.read(ticket)).toMatchObject({ voltage: 45.65, current: 15.43, power: 704.38, mode: "CC" });
+  expect(await driver.read(ticket)).toMatchObject({ voltage: 45.65, current: 15.43, power: 704.3795, mode: "CC" });
 });
 
 test("names the model that it finds in place of the expected one", async () => {

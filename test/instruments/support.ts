@@ -1,3 +1,4 @@
+import { Refusal } from "../../src/bus/station.js";
 import { BenchseqError } from "../../src/core/errors.js";
 import { MODELS } from "../../src/instruments/models.js";
 import { bytesOf, spell } from "./frames.js";
@@ -13,7 +14,7 @@ export function stationOf(answer) {
       const reply = await answer(sent);
       const found = reply === undefined ? undefined : request.find(bytesOf(reply), 0);
       if (!found) throw new BenchseqError("LINK", `No reply to ${JSON.stringify(sent)} in ${JSON.stringify(reply)}.`);
-      if ("refusal" in found) throw new BenchseqError("INSTRUMENT", found.refusal);
+      if ("refusal" in found) throw new Refusal(found.refusal, found.cause);
       return found.value;
     },
   };

@@ -285,7 +285,7 @@ test.for([
   [55, "fail"],
 ])("a watch waits for the unit to come up again, but not for ever: %s Pa is a %s", async ([pascals, verdict]) => {
   const watch = [{ channel: "duct.pressure", min: "100 Pa" }];
-  const { first, folder } = await broken({ ...SLOW, steps: [ON, dwell("15 s"), dwell("30 s", { watch })] }, 48_000);
+  const { first, folder } = await broken({ ...SLOW, steps: [ON, dwell("15 s"), dwell("30 s", { watch })] }, 47_000);
   const duct = {
     ...SLOW.bench.simulation.duct,
     points: [

@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { switchAllOff } from "../../src/manual/off.js";
 import { benchFileFor, parseAddresses, scanLine } from "../../src/setup/scan.js";
 import { benchFrom, CEILINGS } from "../bench/support.js";
 import { bytesOf, holding, spell } from "../instruments/frames.js";
@@ -88,4 +89,16 @@ test("a port that will not open is an error, not an empty line", async () => {
 test("reads lists of addresses", () => {
   expect(parseAddresses("1, 4,10-12,4")).toEqual([1, 4, 10, 11, 12]);
   for (const text of ["", "0-3", "8-1", "1-256", "one"]) expect(() => parseAddresses(text)).toThrow("--addresses");
+});
+
+test("a sensor that gives zeros for every register is no supply, and off writes nothing to it", async () => {
+  const { access, device } = accessTo({ mps: { model: "MPS-200", max: CEILINGS } });
+  const functions = new Set();
+  const line = lineOf((_, [address, code, , , , count]) => {
+    functions.add(address === 1 && code);
+    return address === 1 && holding(Array(count).fill(0));
+  }, access.clock);
+  expect(await scan(access, line, [1])).toMatchObject([{ name: "an unknown Modbus device" }]);
+  await switchAllOff({ ...access, simulation: { transport: () => line } }, [device("mps")], () => undefined);
+  expect([...functions].filter(Boolean)).toEqual([3]);
 });

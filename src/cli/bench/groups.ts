@@ -2,7 +2,7 @@ import { existsSync, writeFileSync } from "node:fs";
 import { invalidInput, messageOf } from "../../core/errors.js";
 import { formatQuantity } from "../../core/quantity.js";
 import { count } from "../../core/text.js";
-import type { Group, Protection, StoredGroup } from "../../instruments/instrument.js";
+import type { Group, Protection, ProtectionSetting, StoredGroup } from "../../instruments/instrument.js";
 import { LEVELS, UNIT_OF } from "../../instruments/supply.js";
 import { type SupplyConfig, supplyNamed } from "../../manual/access.js";
 import { backUpGroups, importGroups, readGroups } from "../../manual/groups.js";
@@ -57,9 +57,9 @@ function listHostGroups(supply: SupplyConfig): void {
   if (rows.length > 0) stdout.line(table([HEADINGS, ...rows]));
 }
 
-function show({ model }: SupplyConfig, kind: keyof Protection, values: Protection = {}): string {
-  const value = values[kind];
-  return value === undefined ? "-" : formatQuantity(value, UNIT_OF[kind], model.decimals[kind]);
+function show({ model }: SupplyConfig, kind: keyof Protection, values: ProtectionSetting = {}): string {
+  const value = values[kind] ?? "-";
+  return typeof value === "string" ? value : formatQuantity(value, UNIT_OF[kind], model.decimals[kind]);
 }
 
 function groupRow(supply: SupplyConfig, number: number | string, group: Group): string[] {

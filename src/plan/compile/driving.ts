@@ -5,9 +5,9 @@ import { invalidInput } from "../../core/errors.js";
 import { formatQuantity, parseQuantity, type Quantity } from "../../core/quantity.js";
 import { quote } from "../../core/text.js";
 import type { KeyPath } from "../../input/json-file.js";
-import type { DeviceSpec, Level, Levels, Protection, SupplyModel } from "../../instruments/instrument.js";
+import type { DeviceSpec, Level, Levels, ProtectionSetting, SupplyModel } from "../../instruments/instrument.js";
 import type { Settings } from "../../instruments/settings.js";
-import { LEVELS, protectable, settable, UNIT_OF } from "../../instruments/supply.js";
+import { LEVELS, PROTECTIONS, protectable, settable, UNIT_OF } from "../../instruments/supply.js";
 import type { Command, CommandOf } from "../command.js";
 import type { StepInput } from "../schema/steps.js";
 import type { Checker } from "./checker.js";
@@ -25,9 +25,9 @@ function levelsOf(input: Levels, supply: Supply, checker: Checker): Levels {
   return levels;
 }
 
-function protectionOf(input: Protection, supply: Supply, checker: Checker, under: KeyPath): Protection {
-  const protection: Protection = {};
-  for (const kind of [...LEVELS, "power"] as const) {
+function protectionOf(input: ProtectionSetting, supply: Supply, checker: Checker, under: KeyPath): ProtectionSetting {
+  const protection: ProtectionSetting = {};
+  for (const kind of PROTECTIONS) {
     const value = input[kind];
     if (value === undefined) continue;
     protection[kind] = checker.attempt([...under, kind], () => protectable(supply, kind, value));

@@ -1,11 +1,22 @@
 import type { Flaw } from "../../input/validate.js";
-import { type DeviceSpec, isSupply, type Level, type SupplyModel } from "../../instruments/instrument.js";
-import { LEVELS } from "../../instruments/supply.js";
+import {
+  type DeviceSpec,
+  isSupply,
+  type Level,
+  type Protection,
+  type SupplyModel,
+} from "../../instruments/instrument.js";
+import { LEVELS, PROTECTIONS, powerOf } from "../../instruments/supply.js";
 import type { Command, CommandOf } from "../command.js";
 import type { Given } from "../schema/steps.js";
 
 /** What the plan has put into its supplies so far. It raises a flaw only where the run would surely be refused. */
 export class SupplyHistory {
+  /** See `BoundPlan`. */
+  readonly reaches: Record<string, Protection> = Object.create(null);
+  readonly #on = new Set<string>();
+  /** "psu.voltage" for each protection that the plan has set. */
+  readonly #protected = new Set<string>();
   /** By "psu.voltage". Null stands for a value that is not known here. */
   readonly #levels = new Map<string, number | null>();
   /** "psu.3" for each group that has been stored. */
@@ -32,7 +43,26 @@ export class SupplyHistory {
     const spec = "device" in command ? devices.get(command.device) : undefined;
     if (!spec || !isSupply(spec)) return [];
     const flaws = this.#apply(command, given, spec);
+    if (!this.#blind && "device" in command) this.#followReach(command);
     return this.#blind ? [] : flaws;
+  }
+
+  #followReach(command: Command & { device: string }): void {
+    const { device } = command;
+    const output = "output" in command ? command.output : undefined;
+    if (output !== undefined) this.#on[output ? "add" : "delete"](device);
+    const bringsAll = command.do === "recall" || (command.do === "store" && command.group === 0);
+    for (const kind of PROTECTIONS) {
+      if (bringsAll || (command.do === "protect" && command.protect[kind])) this.#protected.add(`${device}.${kind}`);
+    }
+    if (!this.#on.has(device)) return;
+    const [voltage = 0, current = 0] = LEVELS.map((level) => this.levelOf(device, level) ?? 0);
+    const now = { voltage, current, power: powerOf(voltage, current) };
+    const reached = { ...this.reaches[device] };
+    for (const kind of PROTECTIONS) {
+      if (!this.#protected.has(`${device}.${kind}`)) reached[kind] = Math.max(reached[kind] ?? 0, now[kind]);
+    }
+    this.reaches[device] = reached;
   }
 
   #apply(command: Command, given: Given, spec: DeviceSpec<SupplyModel>): Flaw[] {

@@ -63,6 +63,10 @@ export class Preflight {
     return [...this.#warnings.values()];
   }
 
+  get reaches(): SupplyHistory["reaches"] {
+    return this.#history.reaches;
+  }
+
   /** A place keeps the problems first found there, so that one mistake in a sweep is reported once. */
   report(problems: readonly Problem[]): void {
     const fresh = problems.filter((problem) => !this.#problems.has(formatLocation(problem)));

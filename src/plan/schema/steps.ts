@@ -3,6 +3,7 @@ import * as z from "zod";
 import { TRIPS } from "../../core/channel.js";
 import {
   amount,
+  amountOrOff,
   anyQuantity,
   duration,
   label,
@@ -32,9 +33,9 @@ const levelKeys = {
 };
 
 const protectionKeys = {
-  voltage: amount("V").optional().describe("The supply trips above this voltage (OVP)."),
-  current: amount("A").optional().describe("The supply trips above this current (OCP)."),
-  power: amount("W").optional().describe("The supply trips above this power (OPP)."),
+  voltage: amountOrOff("V").optional().describe('The supply trips above this voltage (OVP), or "off".'),
+  current: amountOrOff("A").optional().describe('The supply trips above this current (OCP), or "off".'),
+  power: amountOrOff("W").optional().describe('The supply trips above this power (OPP), or "off".'),
 };
 
 const blockKeys = { watch, timeout, onFail };

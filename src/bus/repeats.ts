@@ -1,0 +1,26 @@
+import { type Request, sameBytes } from "../protocol/request.js";
+
+/** A paced device is asked so seldom that only a frame this soon after another can be its repeat. */
+const PACED_WITHIN_MS = 200;
+
+/** Notices a frame that a repeater may have sent twice, the second time in the place of another request's reply. */
+export class Repeats {
+  readonly #withinMs: number;
+  readonly #lastOf = new WeakMap<Request<unknown>, Uint8Array>();
+  #last: { request: Request<unknown>; frame: Uint8Array; at: number } | undefined;
+
+  constructor(paceMs: number) {
+    this.#withinMs = paceMs > 0 ? PACED_WITHIN_MS : Infinity;
+  }
+
+  /** True if `frame` is the one that another request has just got, and not what this one got last. */
+  suspects(request: Request<unknown>, frame: Uint8Array, now: number): boolean {
+    const last = this.#last;
+    const own = this.#lastOf.get(request);
+    this.#last = { request, frame, at: now };
+    this.#lastOf.set(request, frame);
+    if (!last || last.request === request || now - last.at > this.#withinMs || !sameBytes(last.frame, frame))
+      return false;
+    return !sameBytes(last.request.bytes, request.bytes) && !(own && sameBytes(own, frame));
+  }
+}

@@ -1,0 +1,121 @@
+import type { Clock, Timer } from "../core/clock.js";
+import { type Found, type Request, sameBytes } from "../protocol/request.js";
+import type { Job } from "./job.js";
+import type { Line } from "./line.js";
+
+const NOTHING = new Uint8Array(0);
+const MOST_RECEIVED_BYTES = 4096;
+
+/** How one frame on the line turned out. */
+export type Ending =
+  | { is: "answered"; found: Found<unknown> }
+  /** Something came that may or may not be its reply. */
+  | { is: "doubtful" }
+  | { is: "garbled" }
+  | { is: "silent" };
+
+const DOUBTFUL: Ending = { is: "doubtful" };
+
+/** One frame on the line, until it is known what its reply was. */
+export class Transaction {
+  received: Uint8Array = NOTHING;
+  /** It has a reply, and listens on for a second one. */
+  listensOn = false;
+  readonly sentAt: number;
+  readonly #clock: Clock;
+  readonly #line: Line;
+  readonly #end: (ending: Ending) => void;
+  #timer: Timer;
+  #hasUnsure = false;
+
+  /** `request` is the job's own, or a probe that has to come first. */
+  constructor(
+    readonly job: Job,
+    readonly request: Request<unknown>,
+    { clock, line, deadline }: { clock: Clock; line: Line; deadline: number },
+    end: (ending: Ending) => void,
+  ) {
+    this.sentAt = clock.now();
+    this.#clock = clock;
+    this.#line = line;
+    this.#end = end;
+    // After a stall of this process the reply may be waiting unread, so the event loop gets one more turn.
+    this.#timer = clock.at(deadline, () => this.#waitUntil(clock.now(), () => this.#timeOut()));
+  }
+
+  receive(bytes: Uint8Array): void {
+    this.received = this.received === NOTHING ? bytes : Buffer.concat([this.received, bytes]);
+    if (this.listensOn) return;
+    // Behind any amount of noise there may still be a reply.
+    if (this.received.length > MOST_RECEIVED_BYTES) this.received = this.received.subarray(-MOST_RECEIVED_BYTES);
+    const ending = this.#search(this.#clock.now());
+    if (ending) this.#end(ending);
+  }
+
+  /** Ends it with no word to its job. */
+  abandon(): void {
+    this.#timer.cancel();
+  }
+
+  #waitUntil(time: number, next: () => Ending | undefined): undefined {
+    this.#timer.cancel();
+    this.#timer = this.#clock.at(time, () => {
+      const ending = next();
+      if (ending) this.#end(ending);
+    });
+  }
+
+  #search(now: number): Ending | undefined {
+    const { job, request, received } = this;
+    const { echo } = this.#line;
+    const { found, is } = echo.find(request, received, now - this.sentAt < job.seat.quickestReplyMs / 2) ?? {};
+    if (found && is === "sure") return this.#judge(found, now);
+    if (!found || this.#hasUnsure || (is === "unlikely" && !job.isOff)) return undefined;
+    this.#hasUnsure = true;
+    return this.#waitUntil(Math.max(now, this.sentAt + job.seat.replyMs), () => {
+      if (is === "unlikely") {
+        job.seat.lateReplies.owe(request, now);
+        return DOUBTFUL;
+      }
+      echo.took(found, request, received);
+      return this.#judge(found, now);
+    });
+  }
+
+  #timeOut(): Ending {
+    const { job, request, received } = this;
+    const now = this.#clock.now();
+    const late = job.seat.lateReplies.overhear(received, now);
+    const more = this.#line.echo.heardMore(request, received);
+    job.seat.heard ||= more;
+    job.seat.owes(request, now);
+    return { is: more && !late && request.begun(received) ? "garbled" : "silent" };
+  }
+
+  #judge(found: Found<unknown>, cameAt: number): Ending | undefined {
+    const { job, request, received, sentAt } = this;
+    const { seat } = job;
+    const frame = received.subarray(found.start, found.end);
+    const answered: Ending = { is: "answered", found };
+    seat.heard ||= "value" in found;
+    if ("value" in found || found.cause !== "busy") seat.answered(request, sentAt, cameAt, this.#line.restMs);
+    if (!seat.lateReplies.owesNothing) seat.lateReplies.overhear(received.subarray(0, found.start), cameAt);
+    if (!seat.lateReplies.answered(request, frame, cameAt)) return DOUBTFUL;
+    if (request !== job.request || !("value" in found) || found.value === undefined) return answered;
+
+    const repeated = seat.repeats.suspects(request, frame, cameAt);
+    if (!repeated && !seat.mayBeStray(request, cameAt)) return answered;
+    // A reply that may belong to another request counts only if no other follows it.
+    this.listensOn = true;
+    return this.#waitUntil(cameAt + seat.replyMs, () => {
+      seat.recoversFrom(request, this.#clock.now());
+      return repeated || this.#hasOther(frame, found.end) ? DOUBTFUL : answered;
+    });
+  }
+
+  #hasOther(frame: Uint8Array, from: number): boolean {
+    const next = this.request.find(this.received, from);
+    if (!next) return false;
+    return !sameBytes(frame, this.received.subarray(next.start, next.end)) || this.#hasOther(frame, next.end);
+  }
+}
