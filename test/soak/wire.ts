@@ -1,0 +1,85 @@
+// Lays faults between benchseq and a simulated line.
+import { hasSoundCrc } from "../../src/protocol/crc.js";
+
+/** Without a checksum, nothing protects against damage that changes several values in a row into other values. */
+const FORGERIES_APART = 12;
+
+/** A reply that has been overtaken can be told from the true one only while that comes on time. */
+const OVERTAKEN_APART_MS = 9000;
+
+const textOf = (bytes) => Buffer.from(bytes).toString("latin1");
+const linesIn = (bytes) => textOf(bytes).match(/:\d\dr\d\d[=:]\d+(?=[.,]?\r?\n)/g) ?? [];
+
+/** True if `sent` holds a frame with a sound CRC that is not `reply`: one damaged frame in 65,536 does. */
+function passesCrcByChance(sent, reply) {
+  const bytes = Uint8Array.from(sent);
+  return sent.some((byte, at) => {
+    const isOwn = reply.every((each, index) => sent[at + index] === each);
+    return byte === reply[0] && !isOwn && [5, reply.length].some((length) => hasSoundCrc(bytes, at, at + length));
+  });
+}
+
+/** `see` hears of each request as it is written, and of each reply as the unit sends it. */
+export function dirtyWire(clean, { clock, dice, faults, see }) {
+  let request = [];
+  let freeAt = 0;
+  let sinceForgery = FORGERIES_APART;
+  let outOfTurnAt = -Infinity;
+
+  function strike(frame, onRequests) {
+    const now = clock.now();
+    for (const { fromMs, forMs, chance, apply, ...fault } of faults) {
+      const active = fault.onRequests === onRequests && now >= fromMs && now < fromMs + forMs;
+      if (!active || !dice.chance(chance)) continue;
+      if (fault.kind === "reorder frames") {
+        if (now < outOfTurnAt + OVERTAKEN_APART_MS) continue;
+        outOfTurnAt = now;
+      }
+      if (onRequests || frame.bytes.length > 0) apply(frame);
+    }
+    return frame;
+  }
+
+  function damaged(reply) {
+    const whole = { bytes: [...reply], request, before: [], after: [] };
+    const frame = strike(structuredClone(whole), false);
+    const sent = [...frame.before, ...frame.bytes, ...frame.after];
+    const isText = textOf(reply).startsWith(":");
+    const forged = isText ? linesIn(sent).some((line) => line !== linesIn(reply)[0]) : passesCrcByChance(sent, reply);
+    if (forged && (!isText || sinceForgery < FORGERIES_APART))
+      return { ...frame, bytes: [], before: [], after: [], spared: reply };
+    if (isText && linesIn(sent).length > 0) sinceForgery = forged ? 0 : sinceForgery + 1;
+    return frame;
+  }
+
+  return async (listener) => {
+    let open = true;
+    const deliver = (bytes, at) =>
+      bytes.length > 0 && clock.at(at, () => open && listener.data(Uint8Array.from(bytes)));
+    function pass(reply) {
+      see.reply(reply);
+      const frame = damaged([...reply]);
+      const { cutAt = 0, pauseMs = 0, delayMs = 0, overtakenMs = 0, repeatedMs } = frame;
+      const sent = frame.spared ?? [...frame.before, ...frame.bytes, ...frame.after];
+      const at = Math.max(clock.now() + delayMs, freeAt);
+      freeAt = at + pauseMs;
+      deliver(sent.slice(0, cutAt), at + overtakenMs);
+      deliver(sent.slice(cutAt), freeAt + overtakenMs);
+      if (repeatedMs) deliver([...reply], freeAt + repeatedMs);
+    }
+    const connection = await clean({ data: pass, closed: (why) => open && listener.closed(why) });
+    return {
+      write(bytes) {
+        request = [...bytes];
+        const { lost, echoed } = strike({}, true);
+        see.request(bytes, lost === true);
+        if (echoed) deliver(request, clock.now() + 1);
+        if (!lost) connection.write(bytes);
+      },
+      close() {
+        open = false;
+        return connection.close();
+      },
+    };
+  };
+}

@@ -1,0 +1,105 @@
+// Knows the truth about a trial, and holds the promises against it.
+import { LOAD_OHMS, SAFE_STATES, SENSOR_LIMIT, SUPPLIES } from "./benches.js";
+
+/** A frame that is repeated can stand in for the reply to the very next request, if that asks the same. */
+const REPEAT_SLACK_MS = 80;
+
+/** On top of a timeout: the frames' own time on the wire, and the rests around them. */
+const WIRE_MS = 110;
+
+export class Witness {
+  broken = [];
+  /** When an "off" was written, and whether it got through. */
+  offs = [];
+  #truths = { psu: [], probe: [] };
+  #ticks = 0;
+
+  constructor({ sim, clock, unit, given }) {
+    Object.assign(this, { sim, clock, unit, given });
+    sim.unit("psu").setLoad(LOAD_OHMS[given.unit] ?? LOAD_OHMS.good);
+    sim.unit("psu").turnKnob(SAFE_STATES[0]);
+    sim.unit("psu").pressOutput(given.startsOn);
+    this.#moveSensor();
+  }
+
+  get output() {
+    return this.sim.unit("psu").state().output;
+  }
+
+  breach(promise, what) {
+    this.broken.push({ promise, what: `${what} (at ${Math.round(this.clock.now())} ms)` });
+  }
+
+  request(bytes, lost) {
+    const { off } = SUPPLIES[this.given.supply];
+    const frame = Buffer.from(bytes);
+    if (frame.toString(off.startsWith(":") ? "latin1" : "hex").startsWith(off))
+      this.offs.push({ at: this.clock.now(), lost });
+    this.#look();
+    if (bytes[0] === 4) this.#moveSensor();
+  }
+
+  reply() {
+    this.#look();
+  }
+
+  /** `originMs` is the moment on the clock at which the record's time is zero. */
+  reading({ device, t, v }, originMs) {
+    const truths = this.#truths[device];
+    const first = truths.findLastIndex(({ at }) => at < originMs + t - REPEAT_SLACK_MS);
+    const since = truths.slice(Math.max(0, first));
+    for (const [index, { name }] of this.unit.devices.get(device).model.channels.entries()) {
+      if (!(name in since[0])) continue;
+      const real = since.map((truth) => truth[name]);
+      // A DPM's readings creep up on the truth.
+      const creeps =
+        device === "psu" && (name === "voltage" || name === "current") && v[index] <= Math.max(...real) + 0.011;
+      if (!creeps && !real.includes(v[index]))
+        this.breach("true values", `${device}.${name} is recorded as ${v[index]}, but was ${[...new Set(real)]}`);
+    }
+  }
+
+  /** `transactions` is how many may come first: the one on the line, or one that asks who is there. */
+  offInTime(fromMs, transactions) {
+    const rules = [...this.unit.devices.values()].map((device) => device.model.rules(device));
+    const allowedMs =
+      transactions * (Math.max(...rules.map(({ timeoutMs }) => timeoutMs)) + WIRE_MS) + rules[0].paceMs + WIRE_MS;
+    const tookMs = (this.offs.find(({ at }) => at >= fromMs)?.at ?? Infinity) - fromMs;
+    if (tookMs > allowedMs) this.breach("off in time", `"off" took ${Math.round(tookMs)} ms, of ${allowedMs} allowed`);
+  }
+
+  /** `confirmed` is what benchseq says of the output. */
+  endedOff(confirmed, fromMs) {
+    if (!this.output) return;
+    if (confirmed) this.breach("ends safe", "the output is reported off, and is on");
+    const sent = this.offs.filter(({ at }) => at >= fromMs);
+    if (sent.filter(({ lost }) => !lost).length > 1) this.breach("ends safe", '"off" reached the supply, and it is on');
+  }
+
+  verdict({ verdict, code, reason }) {
+    const good = this.given.unit === "good";
+    if (verdict === (good ? "fail" : "pass")) this.breach("true verdict", `${verdict}: ${reason}`);
+    if (![null, "LINK", "INSTRUMENT"].includes(code)) this.breach("true verdict", `${code}: ${reason}`);
+  }
+
+  #look() {
+    const { output, voltageSet, currentSet, voltage, current, misuses } = this.sim.unit("psu").state();
+    this.#truths.psu.push({ at: this.clock.now(), output, voltageSet, currentSet, voltage, current });
+    if (output && !SAFE_STATES.some((safe) => voltageSet <= safe.voltage && currentSet <= safe.current))
+      this.breach("no unsafe state", `the unit got ${voltageSet} V and ${currentSet} A`);
+    if (misuses.length > 0) this.breach("no unsafe state", misuses.join());
+  }
+
+  /** Each channel has a range of its own, and a new value for each request: a reply that is out of place shows. */
+  #moveSensor() {
+    const channels = this.unit.devices.get("probe")?.model.channels ?? [];
+    const truth = { at: this.clock.now() };
+    this.#ticks++;
+    for (const [index, { name }] of channels.entries()) {
+      const tooHigh = this.given.unit === "reads too high" && index === channels.length - 1;
+      truth[name] = (tooHigh ? SENSOR_LIMIT + 1 : index * 250) + (this.#ticks % 240);
+      this.sim.unit("probe").setValue(truth[name], name);
+    }
+    this.#truths.probe.push(truth);
+  }
+}
