@@ -55,7 +55,8 @@ export async function startDashboard(options: DashboardOptions): Promise<Dashboa
     root: catalogue.root,
     exposed,
     async close() {
-      const closed = once(server.close(), "close");
+      const closed = once(server, "close");
+      server.close();
       server.closeAllConnections();
       await closed;
     },

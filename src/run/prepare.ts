@@ -8,6 +8,7 @@ import { findBench } from "../bench/find-bench.js";
 import { busesOf } from "../bench/open-bench.js";
 import { formatProblem, hasCode, invalidInput, type Problem } from "../core/errors.js";
 import { realClock } from "../core/real-clock.js";
+import { trimSerial } from "../core/serial-number.js";
 import { suggest } from "../core/suggest.js";
 import { quote } from "../core/text.js";
 import { doubtfulMarks } from "../input/decimal-marks.js";
@@ -89,7 +90,7 @@ export function bindUnit(
   bench: Bench,
   slot: string | null,
   canAsk: boolean,
-  resumed = true,
+  resumed: boolean,
 ): Pick<Unit, "bound" | "devices"> {
   const file = displayPath(bench.file.path);
   const ofSlot = slot === null ? [] : bench.slots.get(slot);
@@ -124,19 +125,14 @@ export async function loadUnits(
     problems.add({ message: "No slot is given. Name at least one, with its unit's serial number." });
   const units: Unit[] = [];
   for (const [slot, dut] of serials) {
-    if (slot !== null && trimSerial(dut) === null)
+    if (slot !== null && !trimSerial(dut ?? ""))
       problems.add({ message: `The serial number in slot ${slot} is empty. Give one.` });
     const binding = await problems.attempt(() => bindUnit(plan, bench, slot, canAsk, false));
-    if (binding) units.push({ slot, dut: trimSerial(dut), operator, meta, csv, seed, plan, ...binding });
+    if (binding) units.push({ slot, dut: trimSerial(dut ?? "") || null, operator, meta, csv, seed, plan, ...binding });
   }
   for (const message of clashes(units)) problems.add({ message });
   problems.throwIfAny();
   return { bench, units };
-}
-
-/** A scanner adds a CR, a tab or framing codes, and a pasted serial number can bring characters that have no width. */
-function trimSerial(serial: string | null): string | null {
-  return serial?.replace(/^[\s\p{Cc}\p{Cf}]+|[\s\p{Cc}\p{Cf}]+$/gu, "") || null;
 }
 
 export async function prepareRun(options: RunOptions | RackOptions): Promise<PreparedRun> {

@@ -55,7 +55,7 @@ export async function prepareResume(records: readonly string[], options: CommonO
     }
     const plan = await loadPlan(join(folder, SOURCE_FOLDER, start.plan.file), start.params);
     // Prompts that lie behind the break need nobody, and one that lies ahead is refused when it comes.
-    const binding = bindUnit(plan, bench, start.slot, true);
+    const binding = bindUnit(plan, bench, start.slot, true, true);
     checkInstruments(folder, start, binding);
     const { slot, dut, meta, csv, seed } = start;
     units.push({ slot, dut, meta, csv, seed, operator: options.operator ?? start.operator, plan, resumes, ...binding });

@@ -166,7 +166,7 @@ describe("failures", () => {
     });
     const unit = await station(1, { retries: 0 });
     await expect(unit.read()).rejects.toMatchObject({ code: "LINK" });
-    expect(await unit.send(readRegisters(1, 7, 1), { priority: "command", retries: 5, identifying: true })).toEqual([
+    expect(await unit.send(readRegisters(1, 7, 1), { priority: "command", retries: 5, unidentified: true })).toEqual([
       7,
     ]);
   });
@@ -179,7 +179,7 @@ describe("failures", () => {
     listeners[0].closed("unplugged");
     await expect(stale).rejects.toThrow(/connection to a port was lost \(unplugged\)/);
     await expect(unit.read()).rejects.toThrow(/has not been identified/);
-    await unit.admit(() => unit.read({ priority: "command", identifying: true }));
+    await unit.admit(() => unit.read({ priority: "command", unidentified: true }));
     expect(sent.map(({ connection, bytes }) => [connection, bytes[1]])).toEqual([
       [1, 3],
       [2, 3],

@@ -5,7 +5,7 @@ import { describe, expect, test } from "vitest";
 import { CLI, start } from "../support/cli.js";
 import { ROOT, writeFiles } from "../support/files.js";
 import { need } from "../support/tools.js";
-import { eventsIn, realBench, records, resultIn } from "./support.js";
+import { eventsIn, QUICK_PSU, realBench, records, resultIn } from "./support.js";
 
 /** A network and processes of its own, as a container has. */
 const CONTAINER = ["-rnpf", "--mount-proc"];
@@ -96,11 +96,19 @@ describe.skipIf(process.platform !== "linux").concurrent("a terminal program", (
     expect(stderr).toContain(`is in use by terminal (process ${terminal.child.pid})`);
   });
 
-  test("that only has the port open is named by a scan that hears nothing", async (context) => {
+  test("that only has the port open is named when nothing answers", async (context) => {
     need(context, "socat");
-    const bench = await realBench(context);
+    const bench = await realBench(context, { devices: { psu: { ...QUICK_PSU, timeout: "300 ms" } } });
+    const elsewhere = readFileSync(join(bench.folder, "bench.json"), "utf8").replace(
+      '"model"',
+      '"address": 9, "model"',
+    );
+    writeFiles(bench.folder, { "bench.json": elsewhere });
     const terminal = start("cat", [bench.wire.near], {}, context.onTestFinished);
-    const { stderr } = await bench.start(["scan", bench.wire.near, "--addresses", "9", "--timeout", "300ms"]).exited;
-    expect(stderr).toContain(`also open in cat (process ${terminal.child.pid}), which`);
+    for (const args of [["read"], ["scan", bench.wire.near, "--addresses", "9", "--timeout", "300ms"]]) {
+      const { stderr } = await bench.start(args).exited;
+      expect(stderr).toContain(`also open in cat (process ${terminal.child.pid}), which`);
+      expect(stderr).not.toContain("wires");
+    }
   });
 });

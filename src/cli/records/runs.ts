@@ -5,16 +5,15 @@ import { trimSerial } from "../../core/serial-number.js";
 import { printable } from "../../core/text.js";
 import { Catalogue } from "../../record/catalogue.js";
 import { hiddenFailures, type RunEntry } from "../../record/entry.js";
-import type { CsvStyle } from "../../record/events.js";
 import { type RunFilter, selectRuns } from "../../record/selection.js";
 import { yieldText } from "../../record/yield.js";
-import { BOM, CsvFormat } from "../../report/csv.js";
+import { BOM, CsvFormat, type SheetStyle } from "../../report/csv.js";
 import { stderr, stdout } from "../output.js";
 import { table } from "../table.js";
 
 const CSV_COLUMNS = "started,dut,plan,plan_version,verdict,simulated,duration_s,operator,station,reason,id,record";
 
-export async function runs(dir: string, options: RunFilter & { csv?: CsvStyle; json?: boolean }): Promise<void> {
+export async function runs(dir: string, options: RunFilter & { csv?: SheetStyle; json?: boolean }): Promise<void> {
   const catalogue = new Catalogue(dir, realClock);
   const listing = await catalogue.list();
   const selection = selectRuns(listing.runs, options);
@@ -50,7 +49,7 @@ function asTable(entries: readonly RunEntry[], root: string): string {
   return table([["Started (UTC)", "Unit", "Plan", "Verdict", "Duration", "Record"], ...rows]);
 }
 
-function asCsv(entries: readonly RunEntry[], style: CsvStyle): string {
+function asCsv(entries: readonly RunEntry[], style: SheetStyle): string {
   const rows = entries.map((run) => [
     run.startedAt,
     run.dut,

@@ -10,6 +10,8 @@ import { type Colour, paint } from "../colour.js";
 import type { Output } from "../output.js";
 import { stopwatch } from "./event-lines.js";
 
+const MOST_WARNINGS = 3;
+
 function verdictColour(verdict: Verdict): Colour {
   if (verdict === "pass") return "green";
   return verdict === "fail" || verdict === "error" ? "red" : "yellow";
@@ -43,6 +45,8 @@ function describe(result: FinishedRun, output: Output): string[] {
     `${word}${simulated ? " (SIMULATED)" : ""}  ${printable(subject)}`,
     `  ${printable(reason)}`,
     `  Ran for ${formatDuration(durationMs)}.${outputs}`,
+    // Some are worked out from the whole record, and the rest may have scrolled away hours ago.
+    ...result.warnings.slice(0, MOST_WARNINGS).map((text) => `  Warning: ${printable(text)}`),
     `  ${reportLine(record)}`,
     ...(resumable && began ? [`  To go on from here: benchseq resume "${printable(displayPath(record))}"`] : []),
   ];

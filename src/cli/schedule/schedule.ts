@@ -1,6 +1,5 @@
 import { userInfo } from "node:os";
 import { BenchseqError, hasCode, invalidInput } from "../../core/errors.js";
-import { tryLock } from "../../core/lock.js";
 import { packageFile } from "../../core/package.js";
 import { realClock } from "../../core/real-clock.js";
 import { stateDir } from "../../core/state-dir.js";
@@ -43,7 +42,7 @@ async function serve(schedule: Schedule): Promise<number> {
   const jobs = await check(schedule, runner, say);
   const store = new StateFile(schedule.path);
   const name = displayPath(schedule.path);
-  const lock = await tryLock(`schedule ${store.path}`, "another benchseq");
+  const lock = await store.lock();
   if ("heldBy" in lock) {
     throw new BenchseqError("REFUSED", `${name} is already being run by ${lock.heldBy}. Stop that one first.`);
   }
