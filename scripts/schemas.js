@@ -2,7 +2,7 @@
 import { mkdirSync, writeFileSync } from "node:fs";
 import { z } from "zod";
 import { benchSchema } from "../dist/bench/bench-file.js";
-import { profileSchema } from "../dist/instruments/profile.js";
+import { profileSchema } from "../dist/families/profile/driver.js";
 import { LINK_SETTINGS } from "../dist/instruments/settings.js";
 import { jsonHeader } from "../dist/plan/schema/header.js";
 import { holdsSteps, remarks, STEPS } from "../dist/plan/schema/steps.js";

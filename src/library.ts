@@ -10,7 +10,7 @@ import type { FinishedRun } from "./record/result.js";
 import { executeRun } from "./run/execute.js";
 import type { CommonOptions, RackOptions, RunOptions } from "./run/options.js";
 import { prepareRun } from "./run/prepare.js";
-import { prepareResume } from "./run/resume.js";
+import { prepareResume } from "./run/resume/prepare-resume.js";
 
 /** A schema for each option, so that the compiler notices one that is left out. */
 type Shape<Options> = Record<keyof Options, z.ZodType>;

@@ -2,12 +2,12 @@ import { dirname } from "node:path";
 import { portKey } from "../bus/port-lock.js";
 import { quote } from "../core/text.js";
 import { readJsonFile } from "../input/json-file.js";
+import { readSimulation } from "../sim/config/read.js";
 import type { Bench, BusConfig, DeviceConfig } from "./bench.js";
 import { type BenchEntry, benchSchema } from "./bench-schema.js";
 import { Findings } from "./findings.js";
 import { DEFAULT_BAUD, resolvePort } from "./port.js";
 import { readDevices } from "./read-devices.js";
-import { readSimulation } from "./read-simulation.js";
 
 export { benchSchema };
 

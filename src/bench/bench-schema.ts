@@ -1,9 +1,9 @@
 import * as z from "zod";
 import { quote } from "../core/text.js";
+import { MODELS } from "../families/list.js";
 import { amount, amountOrOff, duration, label, name, oneOf, positiveDuration, schemaKey } from "../input/fields.js";
-import { MODELS } from "../instruments/models.js";
+import { simulationSchema } from "../sim/config/schema.js";
 import { BAUDS } from "./port.js";
-import { simulationSchema } from "./simulation-schema.js";
 
 const MOST_RETRIES = 20;
 

@@ -1,6 +1,6 @@
 import type { SourceFile } from "../input/source-file.js";
 import type { DeviceSpec, Wiring } from "../instruments/instrument.js";
-import type { SimulationConfig } from "./simulation-config.js";
+import type { SimulationConfig } from "../sim/config/config.js";
 
 export interface BusConfig {
   name: string;

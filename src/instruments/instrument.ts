@@ -1,6 +1,6 @@
 import type { Station, StationRules, Ticket } from "../bus/station.js";
 import type { Channel, DeviceKind, Value } from "../core/channel.js";
-import type { LineEnd } from "../protocol/dpm-text.js";
+import type { LineEnd } from "../families/dpm/text-protocol.js";
 import type { Settings } from "./settings.js";
 
 export type Level = "voltage" | "current";

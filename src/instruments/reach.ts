@@ -1,5 +1,5 @@
+import type { Field, ProfileModel } from "../families/profile/driver.js";
 import { type DeviceSpec, isSupply } from "./instrument.js";
-import type { Field, ProfileModel } from "./profile.js";
 
 /** The lowest and highest values that a channel can read, in its unit. Either may be infinite. */
 export interface Reach {

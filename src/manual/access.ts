@@ -9,7 +9,7 @@ import { suggest } from "../core/suggest.js";
 import { quote } from "../core/text.js";
 import { displayPath } from "../input/source-file.js";
 import { isSupply, type SupplyModel } from "../instruments/instrument.js";
-import { recoverPorts } from "../run/recovery.js";
+import { recoverPorts } from "../run/guard/find-orphans.js";
 import type { Simulation } from "../sim/simulation.js";
 
 /** How a command reaches instruments and its user. */

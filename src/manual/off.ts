@@ -1,5 +1,5 @@
 import { messageOf } from "../core/errors.js";
-import { type OffResult, switchOff } from "../engine/switch-off.js";
+import { type OffResult, switchOff } from "../engine/outputs/switch-off.js";
 import { type BenchAccess, byBus, type SupplyConfig, withPorts } from "./access.js";
 
 /**

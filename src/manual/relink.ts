@@ -3,7 +3,7 @@ import type { Bench, DeviceConfig } from "../bench/bench.js";
 import { isGateway } from "../bus/tcp.js";
 import { Cancellation } from "../core/cancellation.js";
 import { BenchseqError, hasCode, invalidInput } from "../core/errors.js";
-import { readdressAll } from "../instruments/dp1.js";
+import { readdressAll } from "../families/dp1/driver.js";
 import { DP1_BAUDS, type Settings } from "../instruments/settings.js";
 import { type BenchAccess, commandTicket, identify, withPorts } from "./access.js";
 

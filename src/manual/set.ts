@@ -1,11 +1,11 @@
 import { Cancellation } from "../core/cancellation.js";
 import { BenchseqError } from "../core/errors.js";
 import type { RunContext } from "../engine/context.js";
-import { Link } from "../engine/link.js";
-import { Monitor, type Sample } from "../engine/monitor.js";
-import { showLevel, tripIn } from "../engine/supervisor.js";
-import { SupplyControl } from "../engine/supply-control.js";
-import { type OffResult, switchOff } from "../engine/switch-off.js";
+import { Link } from "../engine/devices/link.js";
+import { Monitor, type Sample } from "../engine/devices/monitor.js";
+import { showLevel, tripIn } from "../engine/outputs/supervisor.js";
+import { SupplyControl } from "../engine/outputs/supply-control.js";
+import { type OffResult, switchOff } from "../engine/outputs/switch-off.js";
 import type { Level, Levels, Reading } from "../instruments/instrument.js";
 import { LEVELS, settable } from "../instruments/supply.js";
 import { type BenchAccess, type SupplyConfig, withPorts } from "./access.js";

@@ -10,10 +10,10 @@ import { VirtualClock } from "../core/virtual-clock.js";
 import { displayPath } from "../input/source-file.js";
 import type { PlanContext } from "../plan/plan.js";
 import type { FinishedRun } from "../record/result.js";
-import { Guard } from "./guard.js";
+import { Guard } from "./guard/client.js";
+import { recoverPorts } from "./guard/find-orphans.js";
 import { type OpenRecord, openRecord } from "./open-record.js";
 import type { PreparedRun, Unit } from "./prepare.js";
-import { recoverPorts } from "./recovery.js";
 import { harmless, type ReadyUnit, type Rig, runUnit } from "./unit-run.js";
 
 /** A clock and a simulation of the caller's own. */
@@ -96,6 +96,6 @@ async function readyUnits(prepared: PreparedRun, clock: Clock): Promise<ReadyUni
 
 async function startPlan(unit: Unit, context: PlanContext): Promise<Pick<ReadyUnit, "planRun" | "resumption">> {
   if (!unit.resumes) return { planRun: unit.bound.start(context) };
-  const { replay } = await import("./replay.js");
+  const { replay } = await import("./resume/replay-plan.js");
   return replay(unit.resumes.folder, unit.resumes.start, unit.bound.start(context), unit.bound.watch);
 }

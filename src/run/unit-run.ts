@@ -5,8 +5,8 @@ import { type Clock, within } from "../core/clock.js";
 import { realClock } from "../core/real-clock.js";
 import { type Stop, stopFor } from "../engine/context.js";
 import { Engine } from "../engine/engine.js";
-import type { Ask } from "../engine/prompt.js";
-import type { Resumption } from "../engine/resumption.js";
+import type { Resumption } from "../engine/restore.js";
+import type { Ask } from "../engine/steps/prompt.js";
 import { notify } from "../notify/post.js";
 import type { PlanRun } from "../plan/plan.js";
 import type { EndEvent, JournalEvent } from "../record/events.js";
@@ -14,11 +14,11 @@ import type { FinishedRun } from "../record/result.js";
 import { isSealed } from "../record/seal.js";
 import { calibrationWarnings } from "./calibration.js";
 import { closeRecord, loadReports } from "./close-record.js";
-import type { Guard } from "./guard.js";
+import type { Guard } from "./guard/client.js";
+import { openRunOf, SafetyNet } from "./guard/registration.js";
 import type { OpenRecord } from "./open-record.js";
 import type { CommonOptions } from "./options.js";
 import type { PreparedRun, Unit } from "./prepare.js";
-import { openRunOf, SafetyNet } from "./safety-net.js";
 
 /** What the units of a run share. */
 export interface Rig {

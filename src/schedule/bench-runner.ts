@@ -3,10 +3,10 @@ import { holderOf } from "../core/lock.js";
 import { post } from "../notify/post.js";
 import type { NotifyTarget } from "../notify/targets.js";
 import { executeRun } from "../run/execute.js";
-import { listOpenRuns, runLockKey } from "../run/open-runs.js";
+import { recoverPorts } from "../run/guard/find-orphans.js";
+import { listOpenRuns, runLockKey } from "../run/guard/marker.js";
+import { RUNNER } from "../run/guard/registration.js";
 import { prepareRun } from "../run/prepare.js";
-import { recoverPorts } from "../run/recovery.js";
-import { RUNNER } from "../run/safety-net.js";
 import type { Runner } from "./runner.js";
 
 /** Runs jobs as `benchseq run` does. `targets` must be resolved. */

@@ -3,12 +3,12 @@ import type { Bus } from "../bus/bus.js";
 import type { Station, Ticket } from "../bus/station.js";
 import type { Cancellation } from "../core/cancellation.js";
 import { hasCode } from "../core/errors.js";
-import { DP1 } from "../instruments/dp1.js";
-import { DPM_MODELS } from "../instruments/dpm.js";
-import { DPS_MODELS } from "../instruments/dps.js";
+import { DP1 } from "../families/dp1/driver.js";
+import { DPM_MODELS } from "../families/dpm/driver.js";
+import { readFunction } from "../families/dpm/text-protocol.js";
+import { DPS_MODELS } from "../families/dps/driver.js";
+import { MPS_MODELS } from "../families/mps/driver.js";
 import type { Model, Wiring } from "../instruments/instrument.js";
-import { MPS_MODELS } from "../instruments/mps.js";
-import { readFunction } from "../protocol/dpm-text.js";
 import { readRegisters } from "../protocol/modbus.js";
 
 /** Until it is known what a device is, it is treated as the slowest: a DPS. */

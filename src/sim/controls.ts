@@ -1,8 +1,8 @@
-import type { Trip } from "../bench/simulation-config.js";
 import { tidy } from "../core/decimal.js";
 import { BenchseqError } from "../core/errors.js";
+import { MpsUnit } from "../families/mps/simulated.js";
 import type { Levels } from "../instruments/instrument.js";
-import { MpsUnit } from "./mps.js";
+import type { Trip } from "./config/config.js";
 import type { PowerStage } from "./power-stage.js";
 import type { Unit } from "./unit.js";
 

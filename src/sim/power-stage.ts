@@ -1,4 +1,4 @@
-import type { Trip } from "../bench/simulation-config.js";
+import type { Trip } from "./config/config.js";
 import type { UnitContext } from "./unit.js";
 
 /** What the last user left in every supply: more than most units under test would survive. */

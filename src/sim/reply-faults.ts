@@ -1,8 +1,9 @@
 // What a dirty line and a cheap adapter do to a reply on its way to the host.
-import type { Fault, FaultKind } from "../bench/simulation-config.js";
+
 import type { Random } from "../core/random.js";
 import { withCrc } from "../protocol/crc.js";
 import type { Agenda } from "./agenda.js";
+import type { Fault, FaultKind } from "./config/config.js";
 import type { Unit } from "./unit.js";
 
 /** Bytes that reach the host together. */

@@ -1,5 +1,5 @@
-import type { Point, SignalConfig } from "../bench/simulation-config.js";
 import type { Agenda } from "./agenda.js";
+import type { Point, SignalConfig } from "./config/config.js";
 import type { PowerStage } from "./power-stage.js";
 
 function interpolate(points: readonly Point[], input: number): number {

@@ -1,18 +1,18 @@
 import type { Bench, BusConfig } from "../bench/bench.js";
-import type { Fault } from "../bench/simulation-config.js";
 import type { Transport } from "../bus/transport.js";
 import type { Clock } from "../core/clock.js";
 import { BenchseqError } from "../core/errors.js";
 import { seededRandom } from "../core/random.js";
+import { Dp1Unit } from "../families/dp1/simulated.js";
+import { DpmUnit } from "../families/dpm/simulated.js";
+import { DpsUnit } from "../families/dps/simulated.js";
+import { MpsUnit } from "../families/mps/simulated.js";
+import { ProfileUnit } from "../families/profile/simulated.js";
 import type { Model } from "../instruments/instrument.js";
 import { Agenda } from "./agenda.js";
+import type { Fault } from "./config/config.js";
 import { UnitControls } from "./controls.js";
-import { Dp1Unit } from "./dp1.js";
-import { DpmUnit } from "./dpm.js";
-import { DpsUnit } from "./dps.js";
 import { Line } from "./line.js";
-import { MpsUnit } from "./mps.js";
-import { ProfileUnit } from "./profile.js";
 import { ReplyFaults } from "./reply-faults.js";
 import type { Unit, UnitContext } from "./unit.js";
 

@@ -1,8 +1,8 @@
 import type { DeviceConfig } from "../bench/bench.js";
-import type { DeviceSimulation, Noise } from "../bench/simulation-config.js";
 import type { Random } from "../core/random.js";
 import { withCrc } from "../protocol/crc.js";
 import type { Agenda } from "./agenda.js";
+import type { DeviceSimulation, Noise } from "./config/config.js";
 import type { PowerStage } from "./power-stage.js";
 import type { HeardRequest, ModbusRequest } from "./requests.js";
 import { Signal } from "./signal.js";

@@ -3,7 +3,7 @@ import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
 import { z } from "zod";
 import { benchSchema, loadBench } from "../../src/bench/bench-file.js";
-import { profileSchema } from "../../src/instruments/profile.js";
+import { profileSchema } from "../../src/families/profile/driver.js";
 import { ROOT, scratch } from "../support/files.js";
 import { benchEntry, benchFrom, CEILINGS, problemsIn } from "./support.js";
 

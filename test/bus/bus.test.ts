@@ -3,8 +3,8 @@ import { Bus } from "../../src/bus/bus.js";
 import { Cancellation } from "../../src/core/cancellation.js";
 import { sleep } from "../../src/core/clock.js";
 import { VirtualClock } from "../../src/core/virtual-clock.js";
+import { readFunction } from "../../src/families/dpm/text-protocol.js";
 import { withCrc } from "../../src/protocol/crc.js";
-import { readFunction } from "../../src/protocol/dpm-text.js";
 import { readRegisters, writeRegister } from "../../src/protocol/modbus.js";
 
 const COMMAND = () => ({ priority: "command" });

@@ -4,7 +4,7 @@ import { onTestFinished } from "vitest";
 import { Cancellation } from "../../dist/core/cancellation.js";
 import { sleep } from "../../dist/core/clock.js";
 import { VirtualClock } from "../../dist/core/virtual-clock.js";
-import { MODELS } from "../../dist/instruments/models.js";
+import { MODELS } from "../../dist/families/list.js";
 import { loadPlan } from "../../dist/plan/load.js";
 import { ROOT, scratch } from "../support/files.js";
 

@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { hasSoundCrc } from "../../src/protocol/crc.js";
 import { readRegisters, writeRegister, writeRegisters } from "../../src/protocol/modbus.js";
-import { bytesOf, DP1, DPM, DPS, framed, holding, MPS, OTHERS, spell } from "../instruments/frames.js";
+import { bytesOf, DP1, DPM, DPS, framed, holding, MPS, OTHERS, spell } from "../families/frames.js";
 
 const SEEDED = { seed: 1, numRuns: 500 };
 

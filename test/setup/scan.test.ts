@@ -2,7 +2,7 @@ import { expect, test } from "vitest";
 import { switchAllOff } from "../../src/manual/off.js";
 import { benchFileFor, parseAddresses, scanLine } from "../../src/setup/scan.js";
 import { benchFrom, CEILINGS } from "../bench/support.js";
-import { bytesOf, holding, spell } from "../instruments/frames.js";
+import { bytesOf, holding, spell } from "../families/frames.js";
 import { accessTo } from "../manual/support.js";
 
 const DEVICES = {

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { bytesOf, DP1, DPM_TEXT, framed, spell } from "../instruments/frames.js";
+import { bytesOf, DP1, DPM_TEXT, framed, spell } from "../families/frames.js";
 import { rig } from "./support.js";
 
 const [REQUEST, REPLY] = DP1.read1000Pa;

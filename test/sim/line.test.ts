@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { realClock } from "../../src/core/real-clock.js";
 import { RequestReader } from "../../src/sim/requests.js";
-import { bytesOf, DP1, DPM_TEXT, DPS, framed, MPS } from "../instruments/frames.js";
+import { bytesOf, DP1, DPM_TEXT, DPS, framed, MPS } from "../families/frames.js";
 import { eventually } from "../support/cli.js";
 import { rig } from "./support.js";
 

@@ -2,8 +2,8 @@ import { sleep } from "../../src/core/clock.js";
 import { VirtualClock } from "../../src/core/virtual-clock.js";
 import { simulate } from "../../src/sim/simulation.js";
 import { benchEntry, benchFrom } from "../bench/support.js";
-import { bytesOf, framed, spell } from "../instruments/frames.js";
-import { stationOf } from "../instruments/support.js";
+import { bytesOf, framed, spell } from "../families/frames.js";
+import { stationOf } from "../families/support.js";
 
 /** Longer than any unit's pace and reply time. */
 const PATIENCE_MS = 1000;

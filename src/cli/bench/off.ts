@@ -1,4 +1,4 @@
-import type { OffResult } from "../../engine/switch-off.js";
+import type { OffResult } from "../../engine/outputs/switch-off.js";
 import { isSupply } from "../../instruments/instrument.js";
 import { supplyNamed } from "../../manual/access.js";
 import { switchAllOff } from "../../manual/off.js";

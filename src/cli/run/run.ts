@@ -22,7 +22,7 @@ export function run(plan: string, flags: Flags): Promise<void> {
 
 export async function resume(records: string[], flags: Flags): Promise<void> {
   const options = commonOptions(flags);
-  const { prepareResume } = await import("../../run/resume.js");
+  const { prepareResume } = await import("../../run/resume/prepare-resume.js");
   return conduct(flags, (hooks) => prepareResume(records, { ...options, ...hooks }));
 }
 

@@ -1,0 +1,150 @@
+import type { DeviceConfig } from "../../bench/bench.js";
+import type { Bound, OpenBench } from "../../bench/open-bench.js";
+import type { Ticket } from "../../bus/station.js";
+import type { Cancellation } from "../../core/cancellation.js";
+import { sleep } from "../../core/clock.js";
+import { BenchseqError, hasCode } from "../../core/errors.js";
+import { type Identity, type Inspection, isSupply } from "../../instruments/instrument.js";
+import { PROTECTIONS, TRIP_OF } from "../../instruments/supply.js";
+import { isStranger } from "../../instruments/verify.js";
+import type { HeldState } from "../../record/events.js";
+import type { RunContext } from "../context.js";
+import { SupplyControl } from "../outputs/supply-control.js";
+import { type OffResult, sendOff, switchOff } from "../outputs/switch-off.js";
+import { Link } from "./link.js";
+import { Monitor } from "./monitor.js";
+
+/** Seldom enough that a dead supply costs its neighbours little of the line. */
+const OFF_AGAIN_AFTER_MS = 15_000;
+
+export interface TripJudge {
+  expectsTrip(device: string): boolean;
+  tripped(device: string, protection: string, hint: string): void;
+}
+
+/** How switching one supply off went. `confirmed` is null if it was never reached, and so never used. */
+export interface OffOutcome {
+  device: string;
+  confirmed: boolean | null;
+  reason?: string;
+}
+
+/** One device for the length of a run. */
+export class Device {
+  readonly bound: Bound;
+  readonly link: Link;
+  readonly monitor: Monitor;
+  /** Absent for a sensor. */
+  readonly control: SupplyControl | undefined;
+  readonly #run: RunContext;
+  /** Why it could not be identified at the start. */
+  #unreached: "stranger" | "unheard" | undefined;
+  #takenOver = false;
+
+  constructor(
+    run: RunContext,
+    readonly name: string,
+    config: DeviceConfig,
+    bench: OpenBench,
+    trips: TripJudge,
+  ) {
+    const warn = (text: string): void => run.warn(text);
+    const supply = isSupply(config) ? { spec: config, bound: bench.bind(config, warn, name) } : undefined;
+    this.#run = run;
+    this.bound = supply?.bound ?? bench.bind(config, warn, name);
+    this.link = new Link(run, this.bound);
+    this.monitor = new Monitor(run, this.bound, this.link, config.model.channels);
+    this.control =
+      supply &&
+      new SupplyControl({
+        ...supply,
+        run,
+        link: this.link,
+        monitor: this.monitor,
+        expectsTrip: () => trips.expectsTrip(name),
+        onTrip: (protection) => trips.tripped(name, protection, this.#tripHint(protection)),
+      });
+  }
+
+  /** Identifies it, switches it off if it is a supply, and records who it is. */
+  async setUp(earlier?: Pick<Identity, "firmware" | "details">, held?: HeldState): Promise<void> {
+    const run = this.#run;
+    const { unconvincing: _, ...identity } = await this.link.greet().catch((error) => {
+      if (isStranger(error)) this.#unreached = "stranger";
+      else if (!hasCode(error, "CANCELLED") && !this.bound.station.heard) this.#unreached = "unheard";
+      throw error;
+    });
+    if (earlier && earlier.firmware !== identity.firmware) {
+      const versions = `has firmware ${identity.firmware}, where the record has ${earlier.firmware}`;
+      throw new BenchseqError(
+        "WRONG_INSTRUMENT",
+        `${this.name} ${versions}. A run resumes only on the same instruments.`,
+      );
+    }
+    const { driver } = this.bound;
+    try {
+      await this.control?.takeOver(run.life, held);
+      this.#takenOver = true;
+      const ticket: Ticket = { priority: "command", cancellation: run.life };
+      const { details, protection } = await this.link.use(ticket, async (terms) => inspect(driver, terms, run));
+      Object.assign(identity.details, details);
+      this.control?.found(protection, held?.protect);
+      // Protection that the plan has set is about to be restored. Anything else that has changed stays as it is.
+      for (const [what, before] of Object.entries(held?.protect ? {} : (earlier?.details ?? {}))) {
+        const now = identity.details[what];
+        if (now !== before)
+          run.warn(`${this.name} has changed since the break. ${what} was ${before}, and is now ${now}.`);
+      }
+    } finally {
+      run.emit({ type: "identified", device: this.name, ...identity });
+    }
+  }
+
+  /** Undefined for a sensor. Never rejects. */
+  async switchOff(): Promise<OffOutcome | undefined> {
+    const { name: device, link } = this;
+    const run = this.#run;
+    if (!this.control) return undefined;
+    const { bound } = this.control.parts;
+    if (this.#unreached === "unheard") await sendOff(bound);
+    if (this.#unreached) return { device, confirmed: null };
+    const tried = await switchOff(bound, run.clock, link.reached ? run.graceMs : 0);
+    const result: OffResult =
+      link.replaced === undefined ? tried : { confirmed: false, reached: true, reason: link.replaced };
+    if (!result.confirmed && !result.reached && !link.reached) return { device, confirmed: null };
+    if (result.confirmed && result.readBack)
+      this.monitor.toSample(result.readBack.reading, result.readBack.at).record();
+    run.emit({ type: "off", device, confirmed: result.confirmed });
+    return { device, ...result };
+  }
+
+  /** After a switch-off that was not confirmed: tries now and then until it is, or `until` is cancelled. */
+  async keepSwitchingOff(until: Cancellation): Promise<boolean> {
+    const { clock } = this.#run;
+    while (this.control && this.link.replaced === undefined) {
+      await sleep(clock, OFF_AGAIN_AFTER_MS, until).catch(() => undefined);
+      if (until.cancelled) break;
+      if ((await switchOff(this.control.parts.bound, clock, 0)).confirmed) return true;
+    }
+    return false;
+  }
+
+  #tripHint(protection: string): string {
+    // Only a resume judges a trip this early.
+    if (!this.#takenOver) return " during the break in the run";
+    const kind = PROTECTIONS.find((each) => TRIP_OF[each] === protection);
+    if (!kind || this.control?.held.protect?.[kind] !== undefined) return "";
+    return ", at a limit that the supply held from before the run (a protect step sets it)";
+  }
+}
+
+/** What a device will not tell about itself is no reason to stop. */
+async function inspect(driver: Bound["driver"], ticket: Ticket, run: RunContext): Promise<Inspection> {
+  try {
+    return (await driver.inspect?.(ticket)) ?? { details: {} };
+  } catch (error) {
+    if (!hasCode(error, "INSTRUMENT")) throw error;
+    run.warn(`${error.message} Its protection and power-up settings are unknown.`);
+    return { details: {} };
+  }
+}

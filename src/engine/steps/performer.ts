@@ -1,0 +1,237 @@
+import { Cancellation, cancelledError } from "../../core/cancellation.js";
+import { sleep } from "../../core/clock.js";
+import { BenchseqError, formatLocation, hasCode } from "../../core/errors.js";
+import type { CheckAnswer, Command, OnFail, Watch } from "../../plan/command.js";
+import type { Answer, PlanHost, Step } from "../../plan/plan.js";
+import { type RunContext, stopFor } from "../context.js";
+import type { Device } from "../devices/device.js";
+import { describeFailure, type Finding, type Place } from "../judging/judge.js";
+import type { Spans } from "../judging/spans.js";
+import type { SupplyControl } from "../outputs/supply-control.js";
+import type { WarmUp } from "../time/warm-up.js";
+import { check, type Judging, judgeComputed, until } from "./checks.js";
+import { recall, store } from "./groups.js";
+import { type Ask, prompt } from "./prompt.js";
+import { ramp, rampDurationMs } from "./ramp.js";
+
+/** Steps that take no time would starve the bus and the signals, so after this many the event loop gets a turn. */
+const STEPS_PER_TURN = 50;
+
+/** In virtual time such steps are free. After this many in a row they cost what they really would, so timeouts can fire. */
+const FREE_STEPS = 10_000;
+const TURN_MS = 20;
+
+/** These change nothing on the bench, so the checks around them may share a reading. */
+const PASSIVE: ReadonlySet<Command["do"]> = new Set(["check", "judge", "read", "note", "enter", "leave"]);
+
+const JUDGING: ReadonlySet<Command["do"]> = new Set(["check", "judge", "until"]);
+
+export interface Stage {
+  run: RunContext;
+  devices: ReadonlyMap<string, Device>;
+  spans: Spans;
+  ask: Ask | undefined;
+  /** The plan's own clock. */
+  planMs(): number;
+  /** Resolves once the record has room for more. */
+  room(): Promise<void> | undefined;
+  /** For steps that a resume picks up: the time that they have behind them. */
+  served: ReadonlyMap<string, number>;
+  warmUp: WarmUp;
+}
+
+export function placeOf({ position, section, round }: Step): Place {
+  return { step: position, section, round };
+}
+
+/** Carries out the steps of one phase of a plan: its main steps, or its cleanup. */
+export class Performer implements PlanHost {
+  readonly cancellation: Cancellation;
+  /** Why a failed check ended this phase, if one did. */
+  failure: string | undefined;
+  readonly #stage: Stage;
+  readonly #driven = new Set<string>();
+  #steps = 0;
+  /** When the last turn ended, and how many steps have followed each other with no time between them. */
+  #spin = { at: 0, steps: 0 };
+  #changedAt: number;
+
+  constructor(stage: Stage) {
+    this.#stage = stage;
+    this.cancellation = new Cancellation(stage.run.life);
+    this.#changedAt = stage.run.clock.now();
+  }
+
+  log(text: string): void {
+    if (!this.cancellation.cancelled) this.#stage.run.emit({ type: "note", from: "console", text });
+  }
+
+  async perform(step: Step): Promise<Answer> {
+    const { run, planMs } = this.#stage;
+    const { id, position, text, section, given, command } = step;
+    try {
+      if (++this.#steps % STEPS_PER_TURN === 0) await this.#giveTurn();
+      this.cancellation.throwIfCancelled();
+      const name = command.do === "enter" ? command.block : command.do === "judge" ? "check" : command.do;
+      const expectedMs = this.#expectedMs(step);
+      run.emit({ type: "step", id, step: position, do: name, text, section, command: given, expectedMs });
+      const value = await this.#carryOut(step);
+      // A check whose verdict is on record is done, or a resume would count it twice.
+      const judged = JUDGING.has(command.do) && this.failure === undefined;
+      if (!judged) this.cancellation.throwIfCancelled();
+      if (!PASSIVE.has(command.do)) this.#changedAt = run.clock.now();
+      const answer = { at: planMs(), value };
+      run.emit({ type: "done", id, ...answer });
+      this.cancellation.throwIfCancelled();
+      return answer;
+    } catch (error) {
+      const ofTheStep = !hasCode(error, "LINK") && step.where;
+      if (!hasCode(error, "CANCELLED")) run.stop(stopFor(error, ofTheStep ? formatLocation(ofTheStep) : ""));
+      throw cancelledError();
+    }
+  }
+
+  async #giveTurn(): Promise<void> {
+    const { clock } = this.#stage.run;
+    const steps = clock.now() === this.#spin.at ? this.#spin.steps + STEPS_PER_TURN : 0;
+    await this.#stage.room();
+    await sleep(clock, steps > FREE_STEPS ? TURN_MS : 0, this.cancellation);
+    this.#spin = { at: clock.now(), steps };
+  }
+
+  async #carryOut(step: Step): Promise<unknown> {
+    const { run, spans, ask, served } = this.#stage;
+    const { command } = step;
+    const stop = this.cancellation;
+    const servedMs = served.get(step.id) ?? 0;
+    switch (command.do) {
+      case "set":
+        return this.#drive(command.device, (control) => control.set(command, stop));
+      case "protect":
+        return this.#drive(command.device, (control) => control.protect(command.protect, command.clear, stop));
+      case "store":
+        return this.#drive(command.device, (control) => store(control, command, stop));
+      case "recall":
+        return this.#drive(command.device, (control) => recall(control, command, stop));
+      case "ramp":
+        return this.#watched(step, command.watch, () =>
+          this.#drive(command.device, (control) => ramp(control, command, stop, servedMs)),
+        );
+      case "dwell":
+        return this.#watched(step, command.watch, () => this.#dwell(command.forMs - servedMs));
+      case "check":
+        return this.#judged(await check(this.#judging(step, command.device), command, this.#changedAt), command.onFail);
+      case "judge":
+        return this.#judged(judgeComputed(command, placeOf(step)), command.onFail);
+      case "until":
+        return this.#watched(step, command.watch, async () =>
+          this.#judged(await until(this.#judging(step, command.device), command, servedMs), command.onFail),
+        );
+      case "read":
+        return (await this.#device(command.device).monitor.fresh(stop)).reading;
+      case "configure": {
+        const { link, bound } = this.#device(command.device);
+        return link.use({ priority: "command", cancellation: stop }, async (ticket) => {
+          await bound.driver.configure?.(command.settings, ticket);
+        });
+      }
+      case "zero":
+        return this.#zero(this.#device(command.device));
+      case "prompt":
+        return prompt(run, command, ask, stop);
+      case "note":
+        return run.emit({ type: "note", from: "plan", text: command.text });
+      case "enter":
+        // A trip in the last moment before the block has not been read yet, and is not the expected one.
+        if (command.expectTrip) await spans.readSuspects(command.expectTrip, this.#supplies(), stop);
+        return spans.open(step.id, { ...command, text: step.text, place: placeOf(step) });
+      case "leave":
+        return this.#closeSpan(command.opened);
+    }
+  }
+
+  #expectedMs({ command, id }: Step): number | undefined {
+    const servedMs = this.#stage.served.get(id) ?? 0;
+    if (command.do === "dwell") return Math.max(0, command.forMs - servedMs);
+    if (command.do !== "ramp") return undefined;
+    const from = command.from ?? this.#device(command.device).control?.held[command.level] ?? 0;
+    return Math.max(0, Math.round(rampDurationMs(command, from) - servedMs));
+  }
+
+  #device(name: string): Device {
+    const device = this.#stage.devices.get(name);
+    if (!device) throw new BenchseqError("REFUSED", `The plan does not name a device "${name}".`);
+    return device;
+  }
+
+  #supplies(): string[] {
+    return [...this.#stage.devices.values()].filter(({ control }) => control).map(({ name }) => name);
+  }
+
+  #judging(step: Step, device: string): Judging {
+    return {
+      run: this.#stage.run,
+      monitor: this.#device(device).monitor,
+      warmUp: this.#stage.warmUp,
+      place: placeOf(step),
+      stop: this.cancellation,
+    };
+  }
+
+  async #drive<T>(name: string, work: (control: SupplyControl) => Promise<T>): Promise<T> {
+    const { control } = this.#device(name);
+    if (!control) throw new BenchseqError("REFUSED", `${name} is not a supply.`);
+    if (this.#driven.has(name)) {
+      throw new BenchseqError("REFUSED", `Two steps drive ${name} at once. Let one finish before the other begins.`);
+    }
+    this.#driven.add(name);
+    this.#stage.warmUp.end();
+    try {
+      return await work(control);
+    } finally {
+      this.#driven.delete(name);
+    }
+  }
+
+  async #watched<T>(step: Step, watch: readonly Watch[], work: () => Promise<T>): Promise<T> {
+    if (watch.length === 0) return work();
+    this.#stage.spans.open(step.id, { text: step.text, place: placeOf(step), watch });
+    const result = await work();
+    await this.#closeSpan(step.id);
+    return result;
+  }
+
+  async #closeSpan(id: string): Promise<void> {
+    const missed = await this.#stage.spans.close(id, this.#supplies(), this.cancellation);
+    if (missed) this.#judged(missed.failure, missed.stops ? "stop" : "continue");
+  }
+
+  /** A dwell does not end in a gap: it waits to learn whether the bench is still as it should be. */
+  async #dwell(forMs: number): Promise<void> {
+    await sleep(this.#stage.run.clock, forMs, this.cancellation);
+    for (const { link, monitor } of this.#stage.devices.values()) {
+      if (link.failing) await monitor.fresh(this.cancellation);
+    }
+  }
+
+  async #zero({ name, link, monitor, bound }: Device): Promise<void> {
+    const { cancellation } = this;
+    const before = await monitor.fresh(cancellation);
+    await link.use({ priority: "command", cancellation }, async (ticket) => bound.driver.zero?.(ticket));
+    const after = await monitor.fresh(cancellation);
+    const text = `${name} read ${before.reading.pressure} Pa before zeroing, and ${after.reading.pressure} Pa after.`;
+    this.#stage.run.emit({ type: "note", from: "benchseq", text });
+  }
+
+  #judged(finding: Finding, onFail: OnFail): CheckAnswer {
+    this.cancellation.throwIfCancelled();
+    const passed = finding.verdict !== "fail";
+    const stops = !passed && onFail === "stop";
+    this.#stage.run.emit(stops ? { ...finding, stops } : finding);
+    if (stops) {
+      this.failure = describeFailure(finding);
+      this.cancellation.cancel();
+    }
+    return { passed, value: finding.value };
+  }
+}

@@ -1,0 +1,71 @@
+import { portKey, portLockKey } from "../../bus/port-lock.js";
+import { holderOf, type Lock, tryLock } from "../../core/lock.js";
+import type { NotifyTarget } from "../../notify/targets.js";
+import { listOpenRuns, markerPath, type OpenRun, readOpenRun, runLockKey } from "./marker.js";
+import { fateOf } from "./signs-of-life.js";
+
+const CAUSE = "A run was found unclosed: its computer lost power, or its runner and its guard were both killed.";
+
+/**
+ * Switches off whatever a run that is no longer alive may have left on at these ports, and closes its record. True
+ * once nothing is left; a run that cannot be shown to be dead is not touched.
+ */
+export async function recoverPorts(
+  ports: readonly string[],
+  say: (message: string) => void,
+  targets: readonly NotifyTarget[] = [],
+): Promise<boolean> {
+  const wanted = new Set(ports.map(portKey));
+  // A simulated run has no port, and is closed by whoever comes next.
+  const concerned = (run: OpenRun): boolean =>
+    run.ports.length === 0 || run.ports.some((port) => wanted.has(portKey(port)));
+  return recoverRuns((await listOpenRuns()).filter(concerned), say, targets);
+}
+
+/** As `recoverPorts`, for the given runs. `unlisted` runs have no file in the state folder. */
+export async function recoverRuns(
+  runs: readonly OpenRun[],
+  say: (message: string) => void,
+  targets: readonly NotifyTarget[],
+  unlisted = false,
+): Promise<boolean> {
+  const locks: Lock[] = [];
+  const unlocked: OpenRun[] = [];
+  try {
+    for (const listed of runs) {
+      if (await portInUse(listed)) continue;
+      const lock = await tryLock(runLockKey(listed.id), "benchseq, closing it");
+      if ("heldBy" in lock) continue;
+      locks.push(lock);
+      // Its last owner may have changed it since it was listed.
+      const run = unlisted ? listed : await readOpenRun(listed.id);
+      if (run) unlocked.push(run);
+    }
+    const dead = await Promise.all(unlocked.map((run) => isDead(run, say, unlisted)));
+    const orphans = unlocked.filter((_, index) => dead[index]);
+    if (orphans.length === 0) return true;
+    const { rescue } = await import("./close-orphans.js");
+    return await rescue(orphans, { by: "recovery", cause: CAUSE, targets, say });
+  } finally {
+    await Promise.all(locks.map((lock) => lock.release()));
+  }
+}
+
+async function isDead(run: OpenRun, say: (message: string) => void, askedFor: boolean): Promise<boolean> {
+  // A run with no supply is not worth keeping a command waiting for, unless the command is about it.
+  const matters = askedFor || run.supplies.length > 0;
+  const onWait = (): void => say(`Waiting a few seconds to see whether the run in ${run.record} is still going.`);
+  const fate = await fateOf(run, matters ? onWait : undefined);
+  if (fate === "unknown" && matters) {
+    say(
+      `The run in ${run.record} cannot be seen from here and may still be going, so it is left alone. ` +
+        `If it is over, use \`benchseq off\` and delete ${markerPath(run.id)}.`,
+    );
+  }
+  return fate === "dead";
+}
+
+async function portInUse({ supplies }: OpenRun): Promise<boolean> {
+  const keys = new Set(supplies.map(({ bus }) => portLockKey(portKey(bus.port))));
+  return (await Promise.all([...keys].map(holderOf))).some((holder) => holder !== undefined);
+}

@@ -1,0 +1,98 @@
+import { resolve } from "node:path";
+import { busesOf } from "../../bench/open-bench.js";
+import { messageOf, systemCode } from "../../core/errors.js";
+import { type Lock, tryLock } from "../../core/lock.js";
+import { bootId } from "../../core/processes.js";
+import { stateDir } from "../../core/state-dir.js";
+import { isSupply } from "../../instruments/instrument.js";
+import type { EndEvent } from "../../record/events.js";
+import type { PreparedRun, Unit } from "../prepare.js";
+import type { Guard } from "./client.js";
+import { addressOf, forgetOpenRun, type OpenRun, runLockKey, saveOpenRun } from "./marker.js";
+
+/** How a runner names itself as the holder of its run's lock. */
+export const RUNNER = "its runner";
+
+export function openRunOf(prepared: PreparedRun, unit: Unit, id: string, record: string): OpenRun {
+  const devices = prepared.simulated ? [] : [...unit.devices];
+  const { sign } = prepared.options;
+  return {
+    format: 1,
+    id,
+    record,
+    sign: sign === undefined ? null : resolve(sign),
+    graceMs: prepared.bench.linkGraceMs,
+    ports: busesOf(devices.map(([, device]) => device)).map(({ port }) => port),
+    phase: "starting",
+    supplies: devices.filter(([, device]) => isSupply(device)).map(([alias, device]) => addressOf(alias, device)),
+  };
+}
+
+/** A supply that may still be on, or an end that the record lacks, is left for the next command. */
+function staysOnFile({ supplies, end }: OpenRun): boolean {
+  return supplies.length > 0 || end !== undefined;
+}
+
+/** Keeps the guard and the state folder told of what one run may have switched on. */
+export class SafetyNet {
+  readonly #guard: Guard;
+  readonly #warn: (text: string) => void;
+  readonly #lock: Promise<Lock | { heldBy: string }>;
+  #run: OpenRun;
+  #saved: Promise<unknown>;
+
+  constructor(guard: Guard, run: OpenRun, warn: (text: string) => void) {
+    this.#guard = guard;
+    this.#warn = warn;
+    this.#run = run;
+    this.#lock = tryLock(runLockKey(run.id), RUNNER);
+    this.#saved = this.#lock.then((lock) => {
+      if ("release" in lock && lock.inStateFolder) this.#run = { ...this.#run, lockedInBoot: bootId() };
+    });
+    void this.#update({});
+  }
+
+  /** Resolves once a crash or a power cut would be dealt with. */
+  async arm(): Promise<void> {
+    await Promise.all([this.#update({ phase: "running" }), this.#guard.ready()]);
+  }
+
+  /** `unconfirmed` are the plan's names of the supplies that may still be on. */
+  switchedOff(unconfirmed: ReadonlySet<string>): Promise<void> {
+    return this.#update({ phase: "ended", supplies: this.#run.supplies.filter(({ alias }) => unconfirmed.has(alias)) });
+  }
+
+  /** The run is over. `unsaved` is its end, if the record could not be sealed. */
+  async remove(unsaved?: EndEvent): Promise<void> {
+    if (unsaved) void this.#update({ end: unsaved });
+    this.#guard.release(this.#run.id);
+    await this.#saved;
+    if (!staysOnFile(this.#run)) await forgetOpenRun(this.#run.id).catch(() => undefined);
+    const lock = await this.#lock;
+    if ("release" in lock) await lock.release();
+  }
+
+  /** After `remove`: one of the supplies that stayed on file is off at last. */
+  async switchedOffLate(alias: string): Promise<void> {
+    const run = { ...this.#run, supplies: this.#run.supplies.filter((supply) => supply.alias !== alias) };
+    this.#run = run;
+    const update = (): Promise<void> => (staysOnFile(run) ? saveOpenRun(run) : forgetOpenRun(run.id));
+    this.#saved = this.#saved.then(update).catch(() => undefined);
+    await this.#saved;
+  }
+
+  #update(change: Partial<OpenRun>): Promise<void> {
+    this.#run = { ...this.#run, ...change };
+    this.#guard.watch(this.#run);
+    const saved = this.#saved
+      .then(() => saveOpenRun(this.#run))
+      .catch((error) => {
+        this.#warn(
+          `The state folder ${stateDir()} cannot be written (${systemCode(error) ?? messageOf(error)}), so after a power cut ` +
+            "the next command will not know of this run. Set BENCHSEQ_STATE_DIR to a folder that can be.",
+        );
+      });
+    this.#saved = saved;
+    return saved;
+  }
+}

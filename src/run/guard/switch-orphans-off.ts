@@ -1,0 +1,80 @@
+// Switches off what a runner that is gone may have left on.
+import { type OpenBench, type OpenOptions, openBench, type Reachable } from "../../bench/open-bench.js";
+import { portKey } from "../../bus/port-lock.js";
+import { sleep } from "../../core/clock.js";
+import { hasCode, messageOf } from "../../core/errors.js";
+import type { OffOutcome } from "../../engine/devices/device.js";
+import { switchOff } from "../../engine/outputs/switch-off.js";
+import { MODELS } from "../../families/list.js";
+import type { SupplyModel } from "../../instruments/instrument.js";
+import type { OpenRun, SupplyAddress } from "./marker.js";
+
+/** The dead runner's last frame may have gone out just now, and a DPS needs this long after one. */
+const QUIET_MS = 520;
+const LOCK_RETRY_MS = 20;
+
+type By = "guard" | "recovery";
+type Stand = Pick<OpenOptions, "clock" | "simulation">;
+
+interface Task {
+  run: OpenRun;
+  supply: SupplyAddress;
+}
+
+/** Never rejects. */
+export async function switchLeftOff(
+  runs: readonly OpenRun[],
+  by: By,
+  stand: Stand,
+): Promise<Map<SupplyAddress, OffOutcome>> {
+  const byPort = new Map<string, Task[]>();
+  for (const run of runs) {
+    for (const supply of run.supplies) {
+      const key = portKey(supply.bus.port);
+      byPort.set(key, [...(byPort.get(key) ?? []), { run, supply }]);
+    }
+  }
+  return new Map((await Promise.all([...byPort.values()].map((tasks) => switchLineOff(tasks, by, stand)))).flat());
+}
+
+function reachable({ supply }: Task, line: Task): Reachable & { model: SupplyModel } {
+  const model = MODELS.find(({ name }) => name === supply.model);
+  if (model?.kind !== "supply") throw new Error(`This benchseq knows no supply named ${supply.model}.`);
+  return { ...supply, model, bus: line.supply.bus };
+}
+
+async function switchLineOff(tasks: readonly Task[], by: By, stand: Stand): Promise<[SupplyAddress, OffOutcome][]> {
+  const [line] = tasks;
+  if (!line) return [];
+  const graceMs = Math.max(...tasks.map(({ run }) => run.graceMs));
+  let bench: OpenBench;
+  try {
+    bench = await takeLine(reachable(line, line), graceMs, by, stand);
+  } catch (error) {
+    return tasks.map(({ supply }) => [supply, { device: supply.alias, confirmed: false, reason: messageOf(error) }]);
+  }
+  const outcomes = tasks.map(async (task): Promise<[SupplyAddress, OffOutcome]> => {
+    const { run, supply } = task;
+    const bound = bench.bind(reachable(task, line), () => undefined);
+    // The guard comes moments after the runner saw this very supply, so it loses no time in asking again.
+    if (by === "guard" && run.phase !== "starting") await bound.station.admit(async () => undefined);
+    const result = await switchOff(bound, stand.clock, run.phase === "starting" ? 0 : graceMs);
+    const neverUsed = !result.confirmed && !result.reached && run.phase === "starting";
+    return [supply, { ...result, device: supply.alias, confirmed: neverUsed ? null : result.confirmed }];
+  });
+  return Promise.all(outcomes).finally(() => bench.close());
+}
+
+async function takeLine(device: Reachable, graceMs: number, by: By, stand: Stand): Promise<OpenBench> {
+  const { clock } = stand;
+  const deadline = clock.now() + (by === "guard" ? Math.max(graceMs, 2000) : 0);
+  const holder = `benchseq, switching off after a run that broke off`;
+  for (;;) {
+    try {
+      return await openBench([device], { ...stand, graceMs, holder, quietUntil: clock.now() + QUIET_MS });
+    } catch (error) {
+      if (!hasCode(error, "PORT_BUSY") || clock.now() >= deadline) throw error;
+      await sleep(clock, LOCK_RETRY_MS);
+    }
+  }
+}

@@ -1,0 +1,96 @@
+// `benchseq check`: the plan on the simulator, in virtual time, with no port and no record.
+import type { Bench } from "../../bench/bench.js";
+import { openBench } from "../../bench/open-bench.js";
+import { realClock } from "../../core/real-clock.js";
+import { VirtualClock } from "../../core/virtual-clock.js";
+import { Engine } from "../../engine/engine.js";
+import type { Outcome } from "../../record/events.js";
+import { simulate } from "../../sim/simulation.js";
+import { calibrationWarnings } from "../calibration.js";
+import type { RackOptions, RunOptions } from "../options.js";
+import { loadUnits, type Unit } from "../prepare.js";
+import { tapped } from "./driver-tap.js";
+import { Observations } from "./observations.js";
+import { Stopwatch } from "./stopwatch.js";
+
+/** A rehearsal is cut off after this much of the plan's time, or of the user's. */
+const LONGEST_PLAN_MS = 366 * 86_400_000;
+const USUAL_WAIT_MS = { endKnown: 60_000, endUnknown: 20_000 };
+
+export interface UnitRehearsal {
+  unit: Unit;
+  outcome: Outcome;
+  durationMs: number;
+  seen: Observations;
+  times: Stopwatch;
+  /** True if the plan itself is at fault, whatever the real load does. */
+  invalid: boolean;
+}
+
+export interface Rehearsal {
+  bench: Bench;
+  units: UnitRehearsal[];
+  cutOff: boolean;
+  /** For each bus: the share of the time that it was in use. */
+  loads: Map<string, number>;
+}
+
+/** Throws `INVALID_INPUT` for what is wrong before the rehearsal even starts. */
+export async function rehearse(options: RunOptions | RackOptions, waitMs?: number): Promise<Rehearsal> {
+  const { bench, units } = await loadUnits(options, true);
+  const clock = new VirtualClock();
+  // Injected faults would hide what the pacing allows. `run --sim` rehearses those.
+  const simulation = simulate({ ...bench, simulation: { ...bench.simulation, faults: [] } }, clock, units[0]?.seed);
+  const devices = units.flatMap((unit) => [...unit.devices.values()]);
+  const graceMs = bench.linkGraceMs;
+  const open = await openBench(devices, { clock, simulation, graceMs, holder: "", trace: options.onTrace });
+
+  let cutOff = false;
+  const running = units.map((unit) => {
+    const { seed, dut, slot, bound: plan } = unit;
+    const seen = new Observations(unit);
+    const times = new Stopwatch(clock);
+    const started = plan.start({ clock, startedAtMs: clock.wall(), seed, dut, slot });
+    const planRun = times.timed(started, unit.devices.keys(), plan.watch);
+    const ask = async (): Promise<string> => "";
+    const engine = new Engine({
+      clock,
+      plan,
+      planRun,
+      bench: tapped(open, clock, times),
+      devices: unit.devices,
+      graceMs,
+      ask,
+      emit: (event) => seen.add(event),
+    });
+    for (const warning of calibrationWarnings(unit.devices.values(), new Date(clock.wall()))) engine.warn(warning);
+    const finished = engine.run().then(async (outcome): Promise<UnitRehearsal> => {
+      const durationMs = engine.t();
+      await planRun.close();
+      const ownFault = outcome.code === "PLAN" || outcome.code === "REFUSED" || outcome.code === "INTERNAL";
+      return { unit, outcome, durationMs, seen, times, invalid: ownFault && !seen.dependsOnGuess(outcome) };
+    });
+    return { engine, finished };
+  });
+
+  function cut(): void {
+    cutOff = true;
+    for (const { engine } of running)
+      engine.stop({ cause: "aborted", reason: "The rehearsal was cut off.", exitCode: 0 });
+  }
+  const endKnown = units.every(({ bound }) => bound.expectedMs !== null);
+  const patience = realClock.at(realClock.now() + (waitMs ?? USUAL_WAIT_MS[endKnown ? "endKnown" : "endUnknown"]), cut);
+  const horizon = clock.at(LONGEST_PLAN_MS, cut);
+  const rehearsed = await Promise.all(running.map(({ finished }) => finished));
+  patience.cancel();
+  horizon.cancel();
+  const endedAt = Math.max(1, ...rehearsed.map(({ durationMs }) => durationMs));
+  const loads = new Map([...open.buses].map(([name, bus]) => [name, Math.min(1, bus.busyMs / endedAt)]));
+  await open.close();
+  return {
+    bench,
+    units: rehearsed,
+    cutOff: cutOff && rehearsed.some(({ outcome }) => outcome.verdict === "aborted"),
+    loads,
+  };
+}
