@@ -6,7 +6,7 @@ import type { Station } from "../bus/station.js";
 import { isGateway, tcpTransport } from "../bus/tcp.js";
 import type { Transport } from "../bus/transport.js";
 import type { Clock } from "../core/clock.js";
-import type { Instrument, Model, Supply, SupplyModel } from "../instruments/instrument.js";
+import type { Instrument, Model, Output, OutputModel, Supply, SupplyModel } from "../instruments/instrument.js";
 import type { BusConfig, DeviceConfig } from "./bench.js";
 
 export interface OpenOptions {
@@ -62,6 +62,7 @@ export class OpenBench {
 
   /** A driver for `device`. Several drivers for one device share its pace. */
   bind(device: Reachable & { model: SupplyModel }, warn: (text: string) => void, name?: string): Bound<Supply>;
+  bind(device: Reachable & { model: OutputModel }, warn: (text: string) => void, name?: string): Bound<Output>;
   bind(device: Reachable & { model: Model }, warn: (text: string) => void, name?: string): Bound;
   bind(device: Reachable, warn: (text: string) => void, name = device.name): Bound {
     const station = this.#stationOf(device);

@@ -172,7 +172,7 @@ export class Engine implements RunContext {
     await Promise.all(
       devices.map((device) => device.setUp(resumption?.identities.get(device.name), resumption?.held.get(device.name))),
     );
-    for (const { name, control } of resumption ? [] : devices) control?.warnOfProtection(plan.reaches[name] ?? {});
+    for (const { name, supply } of resumption ? [] : devices) supply?.warnOfProtection(plan.reaches[name] ?? {});
     await beforePower?.();
     if (resumption) await restore(resumption, this.#devices, this.life);
     this.life.throwIfCancelled();

@@ -28,31 +28,26 @@ export interface Resumption {
   inCleanup: boolean;
 }
 
-/** Puts groups, protection and set points back into every supply, and only then switches outputs on. */
+/** Puts groups, protection and set points back into every device, and only then switches outputs on. */
 export async function restore(
   { held }: Resumption,
   devices: ReadonlyMap<string, Device>,
   stop: Cancellation,
 ): Promise<void> {
-  const supplies = [...held].flatMap(([name, state]) => {
-    const control = devices.get(name)?.control;
-    return control ? [{ control, state }] : [];
+  const outputs = [...held].flatMap(([name, state]) => {
+    const { control, supply } = devices.get(name) ?? {};
+    return control ? [{ name, control, supply, state }] : [];
   });
   await Promise.all(
-    supplies.map(async ({ control, state: { voltage, current, protect, groups } }) => {
-      for (const [group, contents] of Object.entries(groups)) {
-        await store(
-          control,
-          { do: "store", device: control.parts.bound.name, group: Number(group), ...contents },
-          stop,
-        );
+    outputs.map(async ({ name, control, supply, state }) => {
+      for (const [group, contents] of Object.entries(state.groups)) {
+        if (supply) await store(supply, { do: "store", device: name, group: Number(group), ...contents }, stop);
       }
-      if (protect) await control.protect(protect, false, stop);
-      await control.set({ voltage, current }, stop);
+      await control.prepare(state, stop);
     }),
   );
-  for (const { control, state } of supplies) {
+  for (const { control, state } of outputs) {
     // A trip that the plan was waiting for may have come during the break.
-    if (state.output && control.supervisor.trips === 0) await control.set({ output: true }, stop);
+    if (state.output && control.supervisor.trips === 0) await control.switchOnAgain(state, stop);
   }
 }

@@ -57,22 +57,25 @@ export interface Instrument {
   zero?(ticket: Ticket): Promise<void>;
 }
 
-/** Set points and the output are written without reading back: one `read` afterwards checks them all. */
-export interface Supply extends Instrument {
-  /** True if a voltage and a current take a write each, with a state in between. */
-  readonly splitsLevels?: boolean;
-  writeLevels(levels: Levels, ticket: Ticket): Promise<void>;
+/** Whatever can be switched on, and so must be made safe. It is written without reading back: a `read` checks that. */
+export interface Output extends Instrument {
   writeOutput(on: boolean, ticket: Ticket): Promise<void>;
-  /** The shortest way to learn whether the output is on. */
+  /** The shortest way to learn whether it is on. */
   readOutput(ticket: Ticket): Promise<boolean>;
-  /** Limits set at the supply's own panel. Throws `REFUSED` if `levels` lie outside them. */
-  checkOwnLimits?(levels: Levels): void;
-  /** Writes the protections that the model lists, and reads them back. */
-  protect?(protection: ProtectionSetting, ticket: Ticket): Promise<void>;
   /** Absent where only switching on again clears a trip. */
   clearTrip?(ticket: Ticket): Promise<void>;
   /** Hands the panel back. */
   release?(ticket: Ticket): Promise<void>;
+}
+
+export interface Supply extends Output {
+  /** True if a voltage and a current take a write each, with a state in between. */
+  readonly splitsLevels?: boolean;
+  writeLevels(levels: Levels, ticket: Ticket): Promise<void>;
+  /** Limits set at the supply's own panel. Throws `REFUSED` if `levels` lie outside them. */
+  checkOwnLimits?(levels: Levels): void;
+  /** Writes the protections that the model lists, and reads them back. */
+  protect?(protection: ProtectionSetting, ticket: Ticket): Promise<void>;
   groups?: {
     read(group: number, ticket: Ticket): Promise<StoredGroup>;
     /** Reads it back, too. */
@@ -111,7 +114,15 @@ interface BaseModel {
   rules(wiring: Wiring): Omit<StationRules, "retries">;
 }
 
-export interface SupplyModel extends BaseModel {
+export interface OutputModel extends BaseModel {
+  /** True if it can be set to switch on at power-up, and does not tell whether it is. */
+  hidesPowerUp?: boolean;
+  /** How long after an acknowledgement readings are true: for a new set point, and for switching on. */
+  settleMs: { level: number; on: number };
+  driver(context: DriverContext): Output;
+}
+
+export interface SupplyModel extends OutputModel {
   kind: "supply";
   family: "dps" | "dpm" | "mps";
   /** Empty where the maker gives none. */
@@ -121,10 +132,6 @@ export interface SupplyModel extends BaseModel {
   protections: readonly (keyof Protection)[];
   /** False if the host holds its memory groups. */
   ownGroups: boolean;
-  /** True if it can be set to switch on at power-up, and does not tell whether it is. */
-  hidesPowerUp?: boolean;
-  /** How long after an acknowledgement readings are true: for a new set point, and for switching on. */
-  settleMs: { level: number; on: number };
   driver(context: DriverContext): Supply;
 }
 
@@ -137,7 +144,7 @@ export interface SensorModel extends BaseModel {
 export type Model = SupplyModel | SensorModel;
 
 /** What a plan is checked against: a model, and the bench's word on how far it may go. */
-export interface DeviceSpec<M extends Model = Model> {
+export interface DeviceSpec<M extends BaseModel = Model> {
   /** Overrides the model's own. */
   paceMs?: number;
   /** Its name in the bench file. */
@@ -153,4 +160,13 @@ export interface DeviceSpec<M extends Model = Model> {
 
 export function isSupply<Device extends DeviceSpec>(device: Device): device is Device & DeviceSpec<SupplyModel> {
   return device.model.kind === "supply";
+}
+
+export function hasOutput<Device extends { model: Model }>(device: Device): device is Device & { model: OutputModel } {
+  return "settleMs" in device.model;
+}
+
+/** True if a reading shows anything switched on. */
+export function isOn(reading: Reading): boolean {
+  return Object.values(reading).includes(true);
 }

@@ -11,7 +11,7 @@ import { makeRecordFolder, type PlacedSource, placeSources, unwritable, writeSou
 import { readJournal } from "../record/journal-reader.js";
 import { diskError, JournalWriter } from "../record/journal-writer.js";
 import { isOverdue } from "./calibration.js";
-import type { PreparedRun, Unit } from "./prepare.js";
+import type { PreparedBench, Unit } from "./prepare.js";
 
 /** A record whose start is on the disk. */
 export interface OpenRecord {
@@ -24,7 +24,7 @@ export interface OpenRecord {
 }
 
 /** Makes a unit's record, and leaves nothing behind if it cannot. Rejects with `INVALID_INPUT`, or `DISK` if it is full. */
-export async function openRecord(prepared: PreparedRun, unit: Unit, clock: Clock): Promise<OpenRecord> {
+export async function openRecord(prepared: PreparedBench, unit: Unit, clock: Clock): Promise<OpenRecord> {
   const { bench, out, simulated } = prepared;
   const { plan, resumes } = unit;
   const sources = placeSources([plan.file, ...plan.imports], [bench.file, ...bench.profiles]);
@@ -53,7 +53,7 @@ export async function openRecord(prepared: PreparedRun, unit: Unit, clock: Clock
 }
 
 function startEvent(
-  { bench, simulated, targets }: PreparedRun,
+  { bench, simulated, targets }: PreparedBench,
   unit: Unit,
   sources: { plan: PlacedSource[]; bench: PlacedSource[] },
   now: Date,

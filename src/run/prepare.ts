@@ -13,7 +13,7 @@ import { suggest } from "../core/suggest.js";
 import { quote } from "../core/text.js";
 import { doubtfulMarks } from "../input/decimal-marks.js";
 import { displayPath } from "../input/source-file.js";
-import { isSupply } from "../instruments/instrument.js";
+import { hasOutput } from "../instruments/instrument.js";
 import { type NotifyTarget, resolveTargets } from "../notify/targets.js";
 import { loadPlan } from "../plan/load.js";
 import type { BoundPlan, Plan } from "../plan/plan.js";
@@ -40,12 +40,11 @@ export interface Unit {
   resumes?: { folder: string; start: StartEvent };
 }
 
-/** A run that has been found sound. It holds no port, process or handle. */
-export interface PreparedRun {
+/** A bench and options that have been found sound. It holds no port, process or handle. */
+export interface PreparedBench {
   options: CommonOptions;
   simulated: boolean;
   bench: Bench;
-  units: readonly Unit[];
   /** Absolute. */
   out: string;
   signingKey: KeyObject | undefined;
@@ -55,6 +54,10 @@ export interface PreparedRun {
   warnings: string[];
   /** Hears of each unit as soon as its record is closed. */
   onResult?(run: FinishedRun): void;
+}
+
+export interface PreparedRun extends PreparedBench {
+  units: readonly Unit[];
 }
 
 /** Gathers the problems of several attempts, so that they can be reported together. */
@@ -170,11 +173,11 @@ export async function prepareUnits(
   return { options, simulated, bench, units, out, signingKey, targets, ports, warnings };
 }
 
-/** Units may share a sensor, but never a supply or a serial number. */
+/** Units may share a sensor, but never an output or a serial number. */
 function* clashes(units: readonly Unit[]): Generator<string> {
   const users = new Map<string, Unit>();
   for (const unit of units) {
-    const supplies = [...unit.devices.values()].filter(isSupply).map(({ name }) => `the supply ${name}`);
+    const supplies = [...unit.devices.values()].filter(hasOutput).map(({ name, model }) => `the ${model.kind} ${name}`);
     const things = supplies.map((supply) => ({ key: supply, thing: supply }));
     // Case does not tell two units apart, but a rack that has begun with both may go on.
     const serial = unit.resumes ? unit.dut : unit.dut?.normalize().toUpperCase();

@@ -15,19 +15,19 @@ import { isSealed } from "../record/seal.js";
 import { calibrationWarnings } from "./calibration.js";
 import { closeRecord, loadReports } from "./close-record.js";
 import type { Guard } from "./guard/client.js";
-import { openRunOf, SafetyNet } from "./guard/registration.js";
+import { openRunOf, Registration } from "./guard/registration.js";
 import type { OpenRecord } from "./open-record.js";
 import type { CommonOptions } from "./options.js";
-import type { PreparedRun, Unit } from "./prepare.js";
+import type { PreparedBench, Unit } from "./prepare.js";
 
-/** What the units of a run share. */
+/** What the units on a bench share. */
 export interface Rig {
-  prepared: PreparedRun;
+  prepared: PreparedBench;
   clock: Clock;
   bench: OpenBench;
   /** Absent in virtual time. */
   guard: Guard | undefined;
-  /** Cancelled once no unit is running any more. */
+  /** Cancelled once the ports are given up. */
   inUse: Cancellation;
 }
 
@@ -73,8 +73,15 @@ function asker(options: CommonOptions, slot: string | null, clock: Clock): Ask |
   };
 }
 
-/** Runs one unit. `off` resolves once it needs the bench no more, and `finished` once its record is closed. */
-export function runUnit(rig: Rig, ready: ReadyUnit): { off: Promise<unknown>; finished: Promise<FinishedRun> } {
+export interface RunningUnit {
+  /** Resolves once it needs the bench no more. */
+  off: Promise<unknown>;
+  /** Resolves once its record is closed, and its outputs are confirmed off or the ports are given up. */
+  finished: Promise<FinishedRun>;
+}
+
+/** Aborting `signal` stops this unit alone. */
+export function runUnit(rig: Rig, ready: ReadyUnit, signal: AbortSignal | undefined): RunningUnit {
   const { prepared, clock, bench, guard } = rig;
   const { options } = prepared;
   const { unit, record, planRun, resumption } = ready;
@@ -103,12 +110,12 @@ export function runUnit(rig: Rig, ready: ReadyUnit): { off: Promise<unknown>; fi
     room: () => journal.room(),
     async beforePower(): Promise<void> {
       // By the end of a burn-in, an upgrade may have replaced the files that its reports are made with.
-      if (net) await Promise.all([net.arm(), loadReports()]);
+      if (registration) await Promise.all([registration.arm(), loadReports()]);
     },
     ask: asker(options, unit.slot, clock),
   });
-  const net = guard && new SafetyNet(guard, openRunOf(prepared, unit, start.id, folder), (text) => engine.warn(text));
-  const { signal } = options;
+  const registration =
+    guard && new Registration(guard, openRunOf(prepared, unit, start.id, folder), (text) => engine.warn(text));
   const abort = (): void => signal && engine.stop(abortedBy(signal));
   journal.onFailure = (failure) => engine.stop(stopFor(failure));
   show(structuredClone(start), unit.slot);
@@ -121,12 +128,12 @@ export function runUnit(rig: Rig, ready: ReadyUnit): { off: Promise<unknown>; fi
     .then((outcome): EndEvent => ({ t: engine.t(), type: "end", ...outcome, closedBy: "runner" }));
   async function finish(end: EndEvent): Promise<FinishedRun> {
     signal?.removeEventListener("abort", abort);
-    await Promise.all([planRun.close(), net?.switchedOff(unconfirmed)]);
+    await Promise.all([planRun.close(), registration?.switchedOff(unconfirmed)]);
     const result = await closeRecord(record, end, prepared.signingKey);
     const { verdict, reason, code, exitCode } = result;
     const trueEnd = { ...end, verdict, reason, code, exitCode };
     show({ ...trueEnd }, unit.slot);
-    await net?.remove(isSealed(folder) ? undefined : trueEnd);
+    await registration?.remove(isSealed(folder) ? undefined : trueEnd);
     harmless(prepared.onResult)(result);
     await notify(prepared.targets, result, say);
     return result;
@@ -138,7 +145,7 @@ export function runUnit(rig: Rig, ready: ReadyUnit): { off: Promise<unknown>; fi
     if (!(await engine.keepSwitchingOff(device, rig.inUse))) return;
     say(`Slot ${unit.slot}: ${device} is off now, and read back.`);
     await finished.catch(() => undefined);
-    await net?.switchedOffLate(device);
+    await registration?.switchedOffLate(device);
   }
   const insisting = off.then(() => Promise.all([...unconfirmed].map(insist)));
   return { off, finished: Promise.allSettled([finished, insisting]).then(() => finished) };

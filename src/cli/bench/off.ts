@@ -1,5 +1,5 @@
 import type { OffResult } from "../../engine/outputs/switch-off.js";
-import { isSupply } from "../../instruments/instrument.js";
+import { hasOutput } from "../../instruments/instrument.js";
 import { supplyNamed } from "../../manual/access.js";
 import { switchAllOff } from "../../manual/off.js";
 import { EXIT } from "../../record/exit-code.js";
@@ -18,7 +18,7 @@ export function reportOff(name: string, result: OffResult): void {
 export async function off(names: string[], options: BenchOptions): Promise<void> {
   const bench = benchAt(options.bench);
   const named = [...new Set(names)].map((name) => supplyNamed(bench, name));
-  const supplies = named.length > 0 ? named : [...bench.devices.values()].filter(isSupply);
+  const supplies = named.length > 0 ? named : [...bench.devices.values()].filter(hasOutput);
   if (supplies.length === 0) return say("The bench has no supply.");
   await withBench("off", bench, options, (access) => {
     access.cancellation.onCancel(() => say("Still switching off. This cannot be cut short."));

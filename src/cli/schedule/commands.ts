@@ -1,12 +1,8 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { examples } from "../help.js";
+import type { ScheduleFlags } from "./schedule.js";
 
 const MOST_LISTED = 10_000;
-
-export interface ScheduleFlags {
-  next?: number;
-  systemd?: boolean;
-}
 
 export function addScheduleCommand(program: Command): void {
   program

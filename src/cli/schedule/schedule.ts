@@ -18,7 +18,11 @@ import { upcoming } from "../../schedule/upcoming.js";
 import { stderr, stdout } from "../output.js";
 import { stopSignal } from "../signals.js";
 import { table } from "../table.js";
-import type { ScheduleFlags } from "./commands.js";
+
+export interface ScheduleFlags {
+  next?: number;
+  systemd?: boolean;
+}
 
 /** Resolves to the exit code. */
 export async function scheduleCommand(file: string, flags: ScheduleFlags): Promise<number> {

@@ -4,17 +4,17 @@ import type { Ticket } from "../../bus/station.js";
 import type { Cancellation } from "../../core/cancellation.js";
 import { sleep } from "../../core/clock.js";
 import { BenchseqError, hasCode } from "../../core/errors.js";
-import { type Identity, type Inspection, isSupply } from "../../instruments/instrument.js";
-import { PROTECTIONS, TRIP_OF } from "../../instruments/supply.js";
+import { type Identity, type Inspection, isSupply, type Supply } from "../../instruments/instrument.js";
 import { isStranger } from "../../instruments/verify.js";
 import type { HeldState } from "../../record/events.js";
 import type { RunContext } from "../context.js";
+import type { OutputControl, OutputParts } from "../outputs/output-control.js";
 import { SupplyControl } from "../outputs/supply-control.js";
 import { type OffResult, sendOff, switchOff } from "../outputs/switch-off.js";
 import { Link } from "./link.js";
 import { Monitor } from "./monitor.js";
 
-/** Seldom enough that a dead supply costs its neighbours little of the line. */
+/** Seldom enough that a dead device costs its neighbours little of the line. */
 const OFF_AGAIN_AFTER_MS = 15_000;
 
 export interface TripJudge {
@@ -22,7 +22,7 @@ export interface TripJudge {
   tripped(device: string, protection: string, hint: string): void;
 }
 
-/** How switching one supply off went. `confirmed` is null if it was never reached, and so never used. */
+/** How switching one output off went. `confirmed` is null if it was never reached, and so never used. */
 export interface OffOutcome {
   device: string;
   confirmed: boolean | null;
@@ -35,11 +35,10 @@ export class Device {
   readonly link: Link;
   readonly monitor: Monitor;
   /** Absent for a sensor. */
-  readonly control: SupplyControl | undefined;
+  readonly control: OutputControl | undefined;
   readonly #run: RunContext;
   /** Why it could not be identified at the start. */
   #unreached: "stranger" | "unheard" | undefined;
-  #takenOver = false;
 
   constructor(
     run: RunContext,
@@ -49,24 +48,24 @@ export class Device {
     trips: TripJudge,
   ) {
     const warn = (text: string): void => run.warn(text);
-    const supply = isSupply(config) ? { spec: config, bound: bench.bind(config, warn, name) } : undefined;
     this.#run = run;
-    this.bound = supply?.bound ?? bench.bind(config, warn, name);
+    this.bound = bench.bind(config, warn, name);
     this.link = new Link(run, this.bound);
     this.monitor = new Monitor(run, this.bound, this.link, config.model.channels);
-    this.control =
-      supply &&
-      new SupplyControl({
-        ...supply,
-        run,
-        link: this.link,
-        monitor: this.monitor,
-        expectsTrip: () => trips.expectsTrip(name),
-        onTrip: (protection) => trips.tripped(name, protection, this.#tripHint(protection)),
-      });
+    this.control = controlFor(config, this.bound, {
+      run,
+      link: this.link,
+      monitor: this.monitor,
+      expectsTrip: () => trips.expectsTrip(name),
+      onTrip: (protection, hint) => trips.tripped(name, protection, hint),
+    });
   }
 
-  /** Identifies it, switches it off if it is a supply, and records who it is. */
+  get supply(): SupplyControl | undefined {
+    return this.control instanceof SupplyControl ? this.control : undefined;
+  }
+
+  /** Identifies it, switches it off if it has an output, and records who it is. */
   async setUp(earlier?: Pick<Identity, "firmware" | "details">, held?: HeldState): Promise<void> {
     const run = this.#run;
     const { unconvincing: _, ...identity } = await this.link.greet().catch((error) => {
@@ -84,11 +83,10 @@ export class Device {
     const { driver } = this.bound;
     try {
       await this.control?.takeOver(run.life, held);
-      this.#takenOver = true;
       const ticket: Ticket = { priority: "command", cancellation: run.life };
-      const { details, protection } = await this.link.use(ticket, async (terms) => inspect(driver, terms, run));
-      Object.assign(identity.details, details);
-      this.control?.found(protection, held?.protect);
+      const inspection = await this.link.use(ticket, async (terms) => inspect(driver, terms, run));
+      Object.assign(identity.details, inspection.details);
+      this.control?.found?.(inspection, held);
       // Protection that the plan has set is about to be restored. Anything else that has changed stays as it is.
       for (const [what, before] of Object.entries(held?.protect ? {} : (earlier?.details ?? {}))) {
         const now = identity.details[what];
@@ -128,14 +126,15 @@ export class Device {
     }
     return false;
   }
+}
 
-  #tripHint(protection: string): string {
-    // Only a resume judges a trip this early.
-    if (!this.#takenOver) return " during the break in the run";
-    const kind = PROTECTIONS.find((each) => TRIP_OF[each] === protection);
-    if (!kind || this.control?.held.protect?.[kind] !== undefined) return "";
-    return ", at a limit that the supply held from before the run (a protect step sets it)";
-  }
+/** One line for each kind of output. A model's driver is always of the model's own kind. */
+function controlFor(
+  spec: DeviceConfig,
+  bound: Bound,
+  parts: Omit<OutputParts, "spec" | "bound">,
+): OutputControl | undefined {
+  return isSupply(spec) ? new SupplyControl({ ...parts, spec, bound: bound as Bound<Supply> }) : undefined;
 }
 
 /** What a device will not tell about itself is no reason to stop. */

@@ -1,5 +1,5 @@
 import { formatQuantity } from "../../core/quantity.js";
-import type { Level } from "../../instruments/instrument.js";
+import { isOn, type Level } from "../../instruments/instrument.js";
 import { LEVELS, UNIT_OF } from "../../instruments/supply.js";
 import type { RunContext } from "../context.js";
 import { type Observer, POLL_MS, type Sample } from "../devices/monitor.js";
@@ -24,19 +24,19 @@ export function tripIn({ reading }: Sample): string | undefined {
   return typeof reading.protection === "string" && reading.protection !== "none" ? reading.protection : undefined;
 }
 
-/** Compares each reading of a supply with what the run has put into it. An expectation is dropped while it changes. */
+/** Compares each reading of an output with what the run has put into it. An expectation is dropped while it changes. */
 export class Supervisor implements Observer {
-  /** The trip that the supply is known to have latched. */
+  /** The trip that it is known to have latched. */
   latched: string | undefined;
   /** How many trips there have been. */
   trips = 0;
   readonly #run: RunContext;
   readonly #name: string;
-  readonly #onTrip: (protection: string) => void;
+  readonly #onTrip: (protection: string, duringBreak: boolean) => void;
   readonly #levels: Partial<Record<Level, { low: number; high: number; since: number }>> = {};
   #output: { on: boolean; since: number } | undefined;
 
-  constructor(run: RunContext, name: string, onTrip: (protection: string) => void) {
+  constructor(run: RunContext, name: string, onTrip: (protection: string, duringBreak: boolean) => void) {
     this.#run = run;
     this.#name = name;
     this.#onTrip = onTrip;
@@ -63,7 +63,7 @@ export class Supervisor implements Observer {
 
   see(sample: Sample): void {
     const expected = this.#output && sample.at >= this.#output.since ? this.#output.on : undefined;
-    const on = sample.reading.output === true;
+    const on = isOn(sample.reading);
     const trip = tripIn(sample);
     const tripped = trip !== undefined && (trip !== this.latched || (expected === true && !on));
     this.latched = trip;
@@ -83,12 +83,12 @@ export class Supervisor implements Observer {
     }
   }
 
-  tripped(sample: Sample, protection: string): void {
+  tripped(sample: Sample, protection: string, duringBreak = false): void {
     sample.record();
     this.trips++;
     // Some supplies raise the flag a moment before the output drops.
-    this.expectOutput(sample.reading.output === true ? undefined : false);
-    this.#onTrip(protection);
+    this.expectOutput(isOn(sample.reading) ? undefined : false);
+    this.#onTrip(protection, duringBreak);
   }
 
   #alarm(sample: Sample, reason: string): void {

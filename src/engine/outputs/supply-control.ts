@@ -1,10 +1,8 @@
-import type { Bound } from "../../bench/open-bench.js";
-import type { Ticket } from "../../bus/station.js";
 import type { Cancellation } from "../../core/cancellation.js";
 import { BenchseqError } from "../../core/errors.js";
 import { formatQuantity } from "../../core/quantity.js";
 import type {
-  DeviceSpec,
+  Inspection,
   Level,
   Levels,
   Protection,
@@ -12,72 +10,39 @@ import type {
   Supply,
   SupplyModel,
 } from "../../instruments/instrument.js";
-import { LEVELS, loweredFirst, loweredOf, powerOf, settable, UNIT_OF } from "../../instruments/supply.js";
+import {
+  LEVELS,
+  loweredFirst,
+  loweredOf,
+  PROTECTIONS,
+  powerOf,
+  settable,
+  TRIP_OF,
+  UNIT_OF,
+} from "../../instruments/supply.js";
 import type { HeldState } from "../../record/events.js";
-import type { RunContext } from "../context.js";
-import type { Link } from "../devices/link.js";
-import type { Monitor, Sample } from "../devices/monitor.js";
 import { FoundProtection } from "./found-protection.js";
-import { holdsLevel, Supervisor, showLevel, tripIn } from "./supervisor.js";
-import { sendOff } from "./switch-off.js";
-
-/** A write that was acknowledged and had no effect is sent this often in all. */
-const MOST_WRITES = 3;
-
-export interface SupplyParts {
-  run: RunContext;
-  spec: DeviceSpec<SupplyModel>;
-  bound: Bound<Supply>;
-  link: Link;
-  monitor: Monitor;
-  /** True while the plan is waiting for this supply to trip. */
-  expectsTrip(): boolean;
-  onTrip(protection: string): void;
-}
+import { MOST_WRITES, OutputControl } from "./output-control.js";
+import { holdsLevel, showLevel } from "./supervisor.js";
 
 /** Changes a supply's set points, protection and output, in the safe order, and reads each change back. */
-export class SupplyControl {
-  /** What the plan has put into it. A set point that is absent here never reaches the load. */
-  readonly held: HeldState = { output: false, groups: {} };
-  readonly supervisor: Supervisor;
-  #found: FoundProtection;
+export class SupplyControl extends OutputControl<SupplyModel, Supply> {
+  #found = new FoundProtection(this.parts.bound.name);
   /** The set points that are being written. */
   #coming: Levels = {};
 
-  constructor(readonly parts: SupplyParts) {
-    this.#found = new FoundProtection(parts.bound.name);
-    this.supervisor = new Supervisor(parts.run, parts.bound.name, (protection) => {
-      this.held.output = false;
-      this.recordHeld();
-      if (this.#found.causes(protection, { ...this.held, ...this.#coming }) && !parts.expectsTrip()) {
-        const what = `The OVP of ${parts.bound.name}, at a limit that the supply held from before the run, tripped`;
-        const reason = `${what} on the plan's own voltage. That says nothing of the unit. Add a protect step.`;
-        parts.run.stop({ cause: "error", code: "INSTRUMENT", reason });
-      } else parts.onTrip(protection);
-    });
-  }
-
-  /** Switches off, forgets any old trip, and starts supervising. `atBreak` is what it held when a resumed run broke off. */
-  async takeOver(cancellation: Cancellation, atBreak?: HeldState): Promise<void> {
-    const { run, spec, bound, monitor } = this.parts;
-    if (spec.model.hidesPowerUp) await this.#warnIfOn(cancellation);
-    let sample = await this.#switchOff(cancellation);
-    const trip = tripIn(sample);
-    // An output that was on had no trip then, so this one belongs to the run.
-    if (trip && atBreak?.output) this.supervisor.tripped(sample, trip);
-    // A resume clears no trip, since the rest of its plan may still check for it.
-    if (trip && !atBreak) {
-      run.warn(`${bound.name} showed an ${trip} trip from before the run.`);
-      if (await this.#clearTrip(cancellation)) sample = await monitor.fresh(cancellation);
-    }
-    this.supervisor.latched = tripIn(sample);
-    monitor.observe(this.supervisor);
-  }
-
-  /** Takes note of the protection that it holds at the start. `own` is what a resumed plan had set. */
-  found(protection: Protection | undefined, own?: ProtectionSetting): void {
+  override found({ protection }: Inspection, atBreak?: HeldState): void {
     this.#found = new FoundProtection(this.parts.bound.name, protection);
-    this.#found.replacedBy(own);
+    this.#found.replacedBy(atBreak?.protect);
+  }
+
+  async prepare({ voltage, current, protect }: HeldState, cancellation: Cancellation): Promise<void> {
+    if (protect) await this.protect(protect, false, cancellation);
+    await this.set({ voltage, current }, cancellation);
+  }
+
+  switchOnAgain(_: HeldState, cancellation: Cancellation): Promise<void> {
+    return this.set({ output: true }, cancellation);
   }
 
   /** Names any protection from before the run that these values would run into. */
@@ -104,14 +69,14 @@ export class SupplyControl {
   async set(wanted: Levels & { output?: boolean }, cancellation: Cancellation): Promise<void> {
     const switchesOn = wanted.output === true && this.supervisor.output !== true;
     const levels = this.#checked(switchesOn ? this.#withBothLevels(wanted) : wanted);
-    if (wanted.output === false) await this.#switchOff(cancellation);
+    if (wanted.output === false) await this.switchOff(cancellation);
     if (switchesOn) await this.#forgetTrip(levels, cancellation);
     if (switchesOn || this.held.output) this.headsFor(levels);
     const changes = LEVELS.some((level) => levels[level] !== undefined);
     if (changes) await this.writeLevels(levels, cancellation);
     // Even with nothing to write, supervision sees what the supply really holds.
     else if (wanted.output !== false) await this.parts.monitor.fresh(cancellation);
-    if (switchesOn) await this.#switchOn(cancellation);
+    if (switchesOn) await this.switchOn(cancellation);
     this.recordHeld();
   }
 
@@ -123,7 +88,7 @@ export class SupplyControl {
       this.#found.replacedBy(protection);
       this.recordHeld();
     }
-    if (clear && !(await this.#clearTrip(cancellation)) && this.supervisor.latched) {
+    if (clear && !(await this.clearTrip(cancellation)) && this.supervisor.latched) {
       const text = `${bound.name} keeps showing ${this.supervisor.latched} until its output is switched on again.`;
       run.emit({ type: "note", from: "benchseq", text });
     }
@@ -151,7 +116,7 @@ export class SupplyControl {
       if (!wrong) break;
       if (writes === MOST_WRITES) {
         const wanted = formatQuantity(levels[wrong] ?? 0, UNIT_OF[wrong]);
-        throw this.#disobeyed(`acknowledged a ${wrong} of ${wanted}, but holds ${showLevel(sample, wrong)}`);
+        throw this.disobeyed(`acknowledged a ${wrong} of ${wanted}, but holds ${showLevel(sample, wrong)}`);
       }
     }
     for (const level of given) this.adopt(level, levels[level]);
@@ -163,22 +128,18 @@ export class SupplyControl {
     this.supervisor.expectLevel(level, value);
   }
 
-  adoptOutput(on: boolean): void {
-    this.held.output = on;
-    this.supervisor.expectOutput(on);
-    this.parts.monitor.replan();
-  }
-
-  command<T>(cancellation: Cancellation, work: (ticket: Ticket) => Promise<T>, notBefore?: number): Promise<T> {
-    return this.parts.link.use({ priority: "command", cancellation, notBefore }, work);
-  }
-
-  settledAt(change: "level" | "on"): number {
-    return this.parts.run.clock.now() + this.parts.spec.model.settleMs[change];
-  }
-
-  recordHeld(): void {
-    this.parts.run.emit({ type: "held", device: this.parts.bound.name, state: structuredClone(this.held) });
+  protected override tripped(protection: string): void {
+    const { run, bound, expectsTrip, onTrip } = this.parts;
+    const kind = PROTECTIONS.find((each) => TRIP_OF[each] === protection);
+    const old = ", at a limit that the supply held from before the run";
+    if (this.#found.causes(protection, { ...this.held, ...this.#coming }) && !expectsTrip()) {
+      const what = `The OVP of ${bound.name}${old}, tripped on the plan's own voltage.`;
+      run.stop({
+        cause: "error",
+        code: "INSTRUMENT",
+        reason: `${what} That says nothing of the unit. Add a protect step.`,
+      });
+    } else onTrip(protection, kind && this.held.protect?.[kind] === undefined ? `${old} (a protect step sets it)` : "");
   }
 
   /** The set points as the plan put them, or else as they were found. */
@@ -186,16 +147,6 @@ export class SupplyControl {
     const { voltageSet, currentSet } = this.parts.monitor.latest?.reading ?? {};
     const { voltage = Number(voltageSet), current = Number(currentSet) } = this.held;
     return { voltage, current };
-  }
-
-  /** One try: "off" is next, and must not wait for this. */
-  async #warnIfOn(cancellation: Cancellation): Promise<void> {
-    const { run, bound } = this.parts;
-    if (!(await bound.driver.readOutput({ priority: "command", cancellation, retries: 0 }).catch(() => false))) return;
-    run.warn(
-      `The output of ${bound.name} was on when the run began. If nobody left it so, it is set to switch on at ` +
-        "power-up, and after a power cut it would power the unit with nobody watching. Check that on its panel.",
-    );
   }
 
   #checked({ voltage, current }: Levels): Levels {
@@ -226,55 +177,6 @@ export class SupplyControl {
     return { ...levels, current };
   }
 
-  async #switchOff(cancellation: Cancellation): Promise<Sample> {
-    const { bound, link, monitor } = this.parts;
-    this.supervisor.expectOutput(undefined);
-    for (let writes = 1; writes <= MOST_WRITES; writes++) {
-      cancellation.throwIfCancelled();
-      if (bound.station.admitted || link.failing) await sendOff(bound);
-      // It may not have got through, and once the link is back the reading would come first.
-      if (!bound.station.admitted || link.failing)
-        await this.command(cancellation, (ticket) => bound.driver.writeOutput(false, ticket));
-      const sample = await monitor.fresh(cancellation, this.settledAt("level"));
-      if (sample.reading.output !== false) continue;
-      this.adoptOutput(false);
-      return sample;
-    }
-    throw this.#disobeyed('acknowledged "off", but its output stays on');
-  }
-
-  async #switchOn(cancellation: Cancellation): Promise<void> {
-    const { supervisor } = this;
-    const trips = supervisor.trips;
-    supervisor.expectOutput(undefined);
-    this.held.output = true;
-    for (let writes = 1; writes <= MOST_WRITES; writes++) {
-      await this.#sendOn(cancellation);
-      const sample = await this.parts.monitor.fresh(cancellation, this.settledAt("on"));
-      if (supervisor.trips > trips) return;
-      if (sample.reading.output === true) return this.adoptOutput(true);
-      const trip = tripIn(sample);
-      if (trip) return supervisor.tripped(sample, trip);
-    }
-    throw this.#disobeyed('acknowledged "on", but its output stays off');
-  }
-
-  /** The bus never repeats an "on" by itself: after a silence, the supply must first be seen to be as it was. */
-  #sendOn(cancellation: Cancellation): Promise<void> {
-    const { bound, monitor } = this.parts;
-    const trips = this.supervisor.trips;
-    let repeated = false;
-    return this.command(cancellation, async (ticket) => {
-      if (repeated) {
-        const sample = monitor.toSample(await bound.driver.read(ticket), ticket.sentAt ?? 0);
-        this.supervisor.see(sample);
-        if (sample.reading.output === true || this.supervisor.trips > trips) return;
-      }
-      repeated = true;
-      await bound.driver.writeOutput(true, { ...ticket, retries: 0 });
-    });
-  }
-
   /** An old trip must not pass for a new one, whether the plan is waiting for that or would fail by it. */
   async #forgetTrip(levels: Levels, cancellation: Cancellation): Promise<void> {
     const { bound, monitor, expectsTrip } = this.parts;
@@ -283,7 +185,7 @@ export class SupplyControl {
         const what = `keeps showing an earlier ${this.supervisor.latched} trip, so a new one could not be told from it`;
         throw new BenchseqError("INSTRUMENT", `${bound.name} ${what}. Clear it at the panel.`);
       }
-      if (await this.#clearTrip(cancellation)) await monitor.fresh(cancellation);
+      if (await this.clearTrip(cancellation)) await monitor.fresh(cancellation);
       else if ((await this.#pulseAtZero(levels, cancellation)) && !expectsTrip()) return;
     }
   }
@@ -295,22 +197,10 @@ export class SupplyControl {
     this.parts.run.emit({ type: "note", from: "benchseq", text });
     await this.writeLevels({ ...levels, voltage: 0 }, cancellation);
     this.supervisor.expectOutput(undefined);
-    await this.#sendOn(cancellation);
+    await this.sendOn(cancellation);
     const { reading } = await this.parts.monitor.fresh(cancellation, this.settledAt("on"));
-    await this.#switchOff(cancellation);
+    await this.switchOff(cancellation);
     if (levels.voltage === undefined) await this.writeLevels({ voltage }, cancellation);
     return reading.output === true;
-  }
-
-  /** False if the supply has no way to do it. */
-  async #clearTrip(cancellation: Cancellation): Promise<boolean> {
-    const { driver } = this.parts.bound;
-    if (!driver.clearTrip) return false;
-    await this.command(cancellation, async (ticket) => driver.clearTrip?.(ticket));
-    return true;
-  }
-
-  #disobeyed(what: string): BenchseqError {
-    return new BenchseqError("INSTRUMENT", `${this.parts.bound.name} ${what}. Check its panel and its input voltage.`);
   }
 }

@@ -3,7 +3,7 @@ import type { Ticket } from "../../bus/station.js";
 import { Cancellation } from "../../core/cancellation.js";
 import { type Clock, sleep } from "../../core/clock.js";
 import { messageOf } from "../../core/errors.js";
-import type { Identity, Reading, Supply } from "../../instruments/instrument.js";
+import { type Identity, isOn, type Output, type Reading } from "../../instruments/instrument.js";
 import { isStranger } from "../../instruments/verify.js";
 
 const RETRY_EVERY_MS = 100;
@@ -14,11 +14,11 @@ const FEWEST_FAILURES = 2;
 
 export type OffResult =
   | { confirmed: true; readBack?: { reading: Reading; at: number } }
-  /** `reached` is false if nothing ever answered in the supply's place, or another model did. */
+  /** `reached` is false if nothing ever answered in its place, or another model did. */
   | { confirmed: false; reached: boolean; reason: string };
 
-/** Sends "off", whatever has or has not come back. A supply that is not understood may still understand. */
-export function sendOff({ driver }: Bound<Supply>): Promise<void> {
+/** Sends "off", whatever has or has not come back. A device that is not understood may still understand. */
+export function sendOff({ driver }: Bound<Output>): Promise<void> {
   return driver.writeOutput(false, { priority: "off", retries: 0, unidentified: true }).catch(() => undefined);
 }
 
@@ -26,8 +26,8 @@ export function sendOff({ driver }: Bound<Supply>): Promise<void> {
  * Switches one output off and reads it back, trying for `graceMs`. It cannot be cancelled, and never rejects. Only a
  * device that says that it is something else is spared the write.
  */
-export async function switchOff(supply: Bound<Supply>, clock: Clock, graceMs: number): Promise<OffResult> {
-  const { station, driver } = supply;
+export async function switchOff(bound: Bound<Output>, clock: Clock, graceMs: number): Promise<OffResult> {
+  const { station, driver } = bound;
   const deadline = clock.now() + graceMs;
   let sent = false;
   for (let failures = 1; ; failures++) {
@@ -35,22 +35,22 @@ export async function switchOff(supply: Bound<Supply>, clock: Clock, graceMs: nu
     try {
       // Where replies are missing already, asking who is there would only cost another timeout.
       sent = first && (station.admitted || station.failingSince !== undefined);
-      if (sent) await sendOff(supply);
-      const identity = station.admitted ? undefined : await identify(supply, clock, first && !sent);
+      if (sent) await sendOff(bound);
+      const identity = station.admitted ? undefined : await identify(bound, clock, first && !sent);
       // What may be some other device is not written to while it reads as off.
       if (identity?.unconvincing && !(await driver.readOutput({ priority: "beforeOff", retries: 0 })))
         return { confirmed: true };
-      if (identity) await sendOff(supply);
+      if (identity) await sendOff(bound);
       sent = false;
       const result = await readBack(driver, first);
-      // The panel is handed back only now: in local mode a supply might ignore another "off".
+      // The panel is handed back only now: in local mode it might ignore another "off".
       await driver.release?.({ priority: "confirm" }).catch(() => undefined);
       return result;
     } catch (error) {
       const reason = messageOf(error);
       if (isStranger(error)) return { confirmed: false, reached: false, reason };
       // Without a reading to say otherwise, the output must be taken to be on.
-      if (!sent) await sendOff(supply);
+      if (!sent) await sendOff(bound);
       if (failures >= FEWEST_FAILURES && clock.now() >= deadline)
         return { confirmed: false, reached: station.heard, reason };
       await sleep(clock, RETRY_EVERY_MS);
@@ -59,7 +59,7 @@ export async function switchOff(supply: Bound<Supply>, clock: Clock, graceMs: nu
 }
 
 /** With `hurried`, "off" has not gone out yet, so a missed reply ends it, and so does a timeout's worth of slow ones. */
-function identify({ station, driver }: Bound<Supply>, clock: Clock, hurried: boolean): Promise<Identity> {
+function identify({ station, driver }: Bound<Output>, clock: Clock, hurried: boolean): Promise<Identity> {
   const cancellation = new Cancellation();
   const ticket: Ticket = { priority: hurried ? "beforeOff" : "confirm", retries: 0, unidentified: true, cancellation };
   const { timeoutMs } = station.rules;
@@ -73,10 +73,10 @@ function identify({ station, driver }: Bound<Supply>, clock: Clock, hurried: boo
 }
 
 /** A whole reading is better evidence, and the shortest one more likely to get through. */
-async function readBack(driver: Supply, whole: boolean): Promise<OffResult> {
+async function readBack(driver: Output, whole: boolean): Promise<OffResult> {
   const ticket: Ticket = { priority: "confirm", retries: 0 };
   const reading = whole ? await driver.read(ticket) : undefined;
-  const on = reading ? reading.output !== false : await driver.readOutput(ticket);
+  const on = reading ? isOn(reading) : await driver.readOutput(ticket);
   if (on) throw new Error('It was sent "off", but its output stays on.');
   return { confirmed: true, readBack: reading && { reading, at: ticket.sentAt ?? 0 } };
 }

@@ -179,7 +179,7 @@ export class Performer implements PlanHost {
   }
 
   async #drive<T>(name: string, work: (control: SupplyControl) => Promise<T>): Promise<T> {
-    const { control } = this.#device(name);
+    const control = this.#device(name).supply;
     if (!control) throw new BenchseqError("REFUSED", `${name} is not a supply.`);
     if (this.#driven.has(name)) {
       throw new BenchseqError("REFUSED", `Two steps drive ${name} at once. Let one finish before the other begins.`);

@@ -28,7 +28,7 @@ export interface OpenRun {
   ports: string[];
   /** "running" once every supply has been identified; "ended" once the runner has finished switching off. */
   phase: "starting" | "running" | "ended";
-  /** Those that may be on. */
+  /** The outputs of any kind that may be on. */
   supplies: SupplyAddress[];
   /** How the run ended, if a full disk kept that out of its record. */
   end?: EndEvent;

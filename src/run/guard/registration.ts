@@ -4,16 +4,16 @@ import { messageOf, systemCode } from "../../core/errors.js";
 import { type Lock, tryLock } from "../../core/lock.js";
 import { bootId } from "../../core/processes.js";
 import { stateDir } from "../../core/state-dir.js";
-import { isSupply } from "../../instruments/instrument.js";
+import { hasOutput } from "../../instruments/instrument.js";
 import type { EndEvent } from "../../record/events.js";
-import type { PreparedRun, Unit } from "../prepare.js";
+import type { PreparedBench, Unit } from "../prepare.js";
 import type { Guard } from "./client.js";
 import { addressOf, forgetOpenRun, type OpenRun, runLockKey, saveOpenRun } from "./marker.js";
 
 /** How a runner names itself as the holder of its run's lock. */
 export const RUNNER = "its runner";
 
-export function openRunOf(prepared: PreparedRun, unit: Unit, id: string, record: string): OpenRun {
+export function openRunOf(prepared: PreparedBench, unit: Unit, id: string, record: string): OpenRun {
   const devices = prepared.simulated ? [] : [...unit.devices];
   const { sign } = prepared.options;
   return {
@@ -24,7 +24,7 @@ export function openRunOf(prepared: PreparedRun, unit: Unit, id: string, record:
     graceMs: prepared.bench.linkGraceMs,
     ports: busesOf(devices.map(([, device]) => device)).map(({ port }) => port),
     phase: "starting",
-    supplies: devices.filter(([, device]) => isSupply(device)).map(([alias, device]) => addressOf(alias, device)),
+    supplies: devices.filter(([, device]) => hasOutput(device)).map(([alias, device]) => addressOf(alias, device)),
   };
 }
 
@@ -34,7 +34,7 @@ function staysOnFile({ supplies, end }: OpenRun): boolean {
 }
 
 /** Keeps the guard and the state folder told of what one run may have switched on. */
-export class SafetyNet {
+export class Registration {
   readonly #guard: Guard;
   readonly #warn: (text: string) => void;
   readonly #lock: Promise<Lock | { heldBy: string }>;

@@ -6,7 +6,7 @@ import { hasCode, messageOf } from "../../core/errors.js";
 import type { OffOutcome } from "../../engine/devices/device.js";
 import { switchOff } from "../../engine/outputs/switch-off.js";
 import { MODELS } from "../../families/list.js";
-import type { SupplyModel } from "../../instruments/instrument.js";
+import { hasOutput, type OutputModel } from "../../instruments/instrument.js";
 import type { OpenRun, SupplyAddress } from "./marker.js";
 
 /** The dead runner's last frame may have gone out just now, and a DPS needs this long after one. */
@@ -37,10 +37,11 @@ export async function switchLeftOff(
   return new Map((await Promise.all([...byPort.values()].map((tasks) => switchLineOff(tasks, by, stand)))).flat());
 }
 
-function reachable({ supply }: Task, line: Task): Reachable & { model: SupplyModel } {
+function reachable({ supply }: Task, line: Task): Reachable & { model: OutputModel } {
   const model = MODELS.find(({ name }) => name === supply.model);
-  if (model?.kind !== "supply") throw new Error(`This benchseq knows no supply named ${supply.model}.`);
-  return { ...supply, model, bus: line.supply.bus };
+  const device = model && { ...supply, model, bus: line.supply.bus };
+  if (device && hasOutput(device)) return device;
+  throw new Error(`This benchseq knows no model named ${supply.model}.`);
 }
 
 async function switchLineOff(tasks: readonly Task[], by: By, stand: Stand): Promise<[SupplyAddress, OffOutcome][]> {

@@ -1,0 +1,161 @@
+import type { Bound } from "../../bench/open-bench.js";
+import type { Ticket } from "../../bus/station.js";
+import type { Cancellation } from "../../core/cancellation.js";
+import { BenchseqError } from "../../core/errors.js";
+import { type DeviceSpec, type Inspection, isOn, type Output, type OutputModel } from "../../instruments/instrument.js";
+import type { HeldState } from "../../record/events.js";
+import type { RunContext } from "../context.js";
+import type { Link } from "../devices/link.js";
+import type { Monitor, Sample } from "../devices/monitor.js";
+import { Supervisor, tripIn } from "./supervisor.js";
+import { sendOff } from "./switch-off.js";
+
+/** A write that was acknowledged and had no effect is sent this often in all. */
+export const MOST_WRITES = 3;
+
+export interface OutputParts<M extends OutputModel = OutputModel, Driver extends Output = Output> {
+  run: RunContext;
+  spec: DeviceSpec<M>;
+  bound: Bound<Driver>;
+  link: Link;
+  monitor: Monitor;
+  /** True while the plan is waiting for it to trip. */
+  expectsTrip(): boolean;
+  /** `hint` says more about the cause. */
+  onTrip(protection: string, hint: string): void;
+}
+
+/** Anything that a run switches on: it is taken over, supervised, restored on a resume, and switched off again. */
+export abstract class OutputControl<M extends OutputModel = OutputModel, Driver extends Output = Output> {
+  /** What the plan has put into it. A set point that is absent here never reaches the unit. */
+  readonly held: HeldState = { output: false, groups: {} };
+  readonly supervisor: Supervisor;
+
+  constructor(readonly parts: OutputParts<M, Driver>) {
+    this.supervisor = new Supervisor(parts.run, parts.bound.name, (protection, duringBreak) => {
+      this.held.output = false;
+      this.recordHeld();
+      if (duringBreak) parts.onTrip(protection, " during the break in the run");
+      else this.tripped(protection);
+    });
+  }
+
+  /** Puts back all that it held at a break, with the output still off. */
+  abstract prepare(state: HeldState, cancellation: Cancellation): Promise<void>;
+
+  /** After `prepare`: switches on what was on. */
+  abstract switchOnAgain(state: HeldState, cancellation: Cancellation): Promise<void>;
+
+  /** Takes note of what it holds at the start. */
+  found?(inspection: Inspection, atBreak?: HeldState): void;
+
+  /** Switches off, forgets any old trip, and starts supervising. `atBreak` is what it held when a resumed run broke off. */
+  async takeOver(cancellation: Cancellation, atBreak?: HeldState): Promise<void> {
+    const { run, spec, bound, monitor } = this.parts;
+    if (spec.model.hidesPowerUp) await this.#warnIfOn(cancellation);
+    let sample = await this.switchOff(cancellation);
+    const trip = tripIn(sample);
+    // An output that was on had no trip then, so this one belongs to the run.
+    if (trip && atBreak?.output) this.supervisor.tripped(sample, trip, true);
+    // A resume clears no trip, since the rest of its plan may still check for it.
+    if (trip && !atBreak) {
+      run.warn(`${bound.name} showed an ${trip} trip from before the run.`);
+      if (await this.clearTrip(cancellation)) sample = await monitor.fresh(cancellation);
+    }
+    this.supervisor.latched = tripIn(sample);
+    monitor.observe(this.supervisor);
+  }
+
+  adoptOutput(on: boolean): void {
+    this.held.output = on;
+    this.supervisor.expectOutput(on);
+    this.parts.monitor.replan();
+  }
+
+  command<T>(cancellation: Cancellation, work: (ticket: Ticket) => Promise<T>, notBefore?: number): Promise<T> {
+    return this.parts.link.use({ priority: "command", cancellation, notBefore }, work);
+  }
+
+  settledAt(change: "level" | "on"): number {
+    return this.parts.run.clock.now() + this.parts.spec.model.settleMs[change];
+  }
+
+  recordHeld(): void {
+    this.parts.run.emit({ type: "held", device: this.parts.bound.name, state: structuredClone(this.held) });
+  }
+
+  protected tripped(protection: string): void {
+    this.parts.onTrip(protection, "");
+  }
+
+  protected async switchOff(cancellation: Cancellation): Promise<Sample> {
+    const { bound, link, monitor } = this.parts;
+    this.supervisor.expectOutput(undefined);
+    for (let writes = 1; writes <= MOST_WRITES; writes++) {
+      cancellation.throwIfCancelled();
+      if (bound.station.admitted || link.failing) await sendOff(bound);
+      // It may not have got through, and once the link is back the reading would come first.
+      if (!bound.station.admitted || link.failing)
+        await this.command(cancellation, (ticket) => bound.driver.writeOutput(false, ticket));
+      const sample = await monitor.fresh(cancellation, this.settledAt("level"));
+      if (isOn(sample.reading)) continue;
+      this.adoptOutput(false);
+      return sample;
+    }
+    throw this.disobeyed('acknowledged "off", but its output stays on');
+  }
+
+  protected async switchOn(cancellation: Cancellation): Promise<void> {
+    const { supervisor } = this;
+    const trips = supervisor.trips;
+    supervisor.expectOutput(undefined);
+    this.held.output = true;
+    for (let writes = 1; writes <= MOST_WRITES; writes++) {
+      await this.sendOn(cancellation);
+      const sample = await this.parts.monitor.fresh(cancellation, this.settledAt("on"));
+      if (supervisor.trips > trips) return;
+      if (isOn(sample.reading)) return this.adoptOutput(true);
+      const trip = tripIn(sample);
+      if (trip) return supervisor.tripped(sample, trip);
+    }
+    throw this.disobeyed('acknowledged "on", but its output stays off');
+  }
+
+  /** The bus never repeats an "on" by itself: after a silence, it must first be seen to be as it was. */
+  protected sendOn(cancellation: Cancellation): Promise<void> {
+    const { bound, monitor } = this.parts;
+    const trips = this.supervisor.trips;
+    let repeated = false;
+    return this.command(cancellation, async (ticket) => {
+      if (repeated) {
+        const sample = monitor.toSample(await bound.driver.read(ticket), ticket.sentAt ?? 0);
+        this.supervisor.see(sample);
+        if (isOn(sample.reading) || this.supervisor.trips > trips) return;
+      }
+      repeated = true;
+      await bound.driver.writeOutput(true, { ...ticket, retries: 0 });
+    });
+  }
+
+  /** False if it has no way to do it. */
+  protected async clearTrip(cancellation: Cancellation): Promise<boolean> {
+    const { driver } = this.parts.bound;
+    if (!driver.clearTrip) return false;
+    await this.command(cancellation, async (ticket) => driver.clearTrip?.(ticket));
+    return true;
+  }
+
+  protected disobeyed(what: string): BenchseqError {
+    return new BenchseqError("INSTRUMENT", `${this.parts.bound.name} ${what}. Check its panel and its input voltage.`);
+  }
+
+  /** One try: "off" is next, and must not wait for this. */
+  async #warnIfOn(cancellation: Cancellation): Promise<void> {
+    const { run, bound } = this.parts;
+    if (!(await bound.driver.readOutput({ priority: "command", cancellation, retries: 0 }).catch(() => false))) return;
+    run.warn(
+      `The output of ${bound.name} was on when the run began. If nobody left it so, it is set to switch on at ` +
+        "power-up, and after a power cut it would power the unit with nobody watching. Check that on its panel.",
+    );
+  }
+}
