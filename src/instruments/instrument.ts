@@ -109,6 +109,9 @@ interface BaseModel {
   channels: readonly Channel[];
   /** What `configure` can change. */
   settings: readonly (keyof Settings)[];
+  canZero?: boolean;
+  /** How many short requests a reading takes as long as. 1 by default. */
+  requestsPerReading?: number;
   /** The protocols that it speaks, the factory setting first. */
   protocols: readonly [Wiring["protocol"], ...Wiring["protocol"][]];
   rules(wiring: Wiring): Omit<StationRules, "retries">;

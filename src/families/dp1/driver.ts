@@ -20,6 +20,7 @@ export const DP1: SensorModel = {
   protocols: ["modbus"],
   channels: [{ name: "pressure", kind: "measured", unit: "Pa", decimals: 0 }],
   settings: ["unit", "responseTime", "baud", "address"],
+  canZero: true,
   rules: ({ address }) => ({
     paceMs: 0,
     timeoutMs: 300,

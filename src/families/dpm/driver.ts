@@ -49,6 +49,7 @@ function dpm(name: string, current: number): SupplyModel {
     settings: [],
     hidesPowerUp: true,
     settleMs: { level: 100, on: 600 },
+    requestsPerReading: 5,
     rules: ({ address, protocol, lineEnd }) => ({
       paceMs: 0,
       timeoutMs: 500,

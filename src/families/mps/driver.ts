@@ -81,6 +81,8 @@ function mps(name: string): SupplyModel {
     settings: LIMIT_SETTINGS,
     // The maker gives no figure, and no output follows at once.
     settleMs: { level: 100, on: 100 },
+    // One request, but a long one.
+    requestsPerReading: 3,
     rules: ({ address }) => ({
       paceMs: 0,
       recoveryMs: ({ functionCode, registers }) => (functionCode === WRITE_ONE ? 10 : 5 * registers),

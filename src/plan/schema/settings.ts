@@ -36,3 +36,10 @@ export const settingKeys = {
 export const linkSetting = z
   .never({ error: "Changing this would cut the link in the middle of the run. Use `benchseq configure`." })
   .optional();
+
+export const SETTING_UNITS: Record<string, string> = {
+  minVoltage: "V",
+  maxVoltage: "V",
+  minCurrent: "A",
+  maxCurrent: "A",
+};
