@@ -4,8 +4,9 @@ import { z } from "zod";
 import { benchSchema } from "../dist/bench/bench-file.js";
 import { profileSchema } from "../dist/families/profile/driver.js";
 import { LINK_SETTINGS } from "../dist/instruments/settings.js";
+import { remarks } from "../dist/plan/compile/compile.js";
 import { jsonHeader } from "../dist/plan/schema/header.js";
-import { holdsSteps, remarks, STEPS } from "../dist/plan/schema/steps.js";
+import { STEPS } from "../dist/plan/steps/list.js";
 import { scheduleSchema } from "../dist/schedule/schedule-file.js";
 
 const STEP_LIST = { type: "array", items: { $ref: "#/definitions/step" } };
@@ -29,12 +30,12 @@ function withPlaceholders({ description, ...schema }) {
   return { description, ...(closed ? { anyOf: [schema, { $ref: "#/definitions/placeholder" }] } : schema) };
 }
 
-function stepSchema(name, validator) {
-  const schema = withPlaceholders(generate(validator));
-  const word = { const: name, description: schema.description };
+function stepSchema(name, { schema: validator, description, holdsSteps }) {
+  const schema = withPlaceholders({ ...generate(validator), description });
+  const word = { const: name, description };
   schema.properties = { do: word, ...generate(remarks).properties, ...schema.properties };
   for (const setting of LINK_SETTINGS) delete schema.properties[setting];
-  if (holdsSteps(name)) {
+  if (holdsSteps) {
     schema.properties.steps = { ...STEP_LIST, description: "The steps inside it." };
     schema.required = [...(schema.required ?? []), "steps"];
   }
@@ -50,10 +51,10 @@ function planSchema() {
   const steps = Object.entries(STEPS);
   const names = steps.map(([name, { description }]) => ({ const: name, description }));
   // With if and then, an editor complains of the one step that was meant, and not of all the others.
-  const choose = ([name, validator]) => ({
+  const choose = ([name, kind]) => ({
     if: { properties: { do: { const: name } }, required: ["do"] },
     // biome-ignore lint/suspicious/noThenProperty: it is JSON Schema's keyword.
-    then: stepSchema(name, validator),
+    then: stepSchema(name, kind),
   });
   const step = {
     type: "object",

@@ -1,20 +1,21 @@
 import { formatLocation, formatProblem, invalidInput, type Problem } from "../core/errors.js";
 import { doubtfulMarks } from "../input/decimal-marks.js";
 import { locateFlaws } from "../input/validate.js";
-import { allDocuments, type PlanDocument } from "./document.js";
+import { allDocuments } from "./document.js";
 import { outline } from "./json/outline.js";
 import { misreadParams, type Params } from "./params.js";
 import type { Binding, BoundPlan } from "./plan.js";
 import { bindDevices } from "./preflight/devices.js";
 import { aroundRunMs } from "./preflight/timing.js";
 import { Preflight } from "./preflight/walk.js";
+import type { Runnable } from "./runtime/scope.js";
 import { startRun } from "./runtime/start.js";
 
 /** Checks a whole plan against the devices that will run it. Throws `INVALID_INPUT` with every problem. */
-export function bindPlan(document: PlanDocument, params: Params, binding: Binding): BoundPlan {
+export function bindPlan(document: Runnable, params: Params, binding: Binding): BoundPlan {
   const problems: Problem[] = [];
   const devices = bindDevices(document, binding, problems);
-  const preflight = new Preflight();
+  const preflight = new Preflight(devices);
   const { canAsk, resumed } = binding;
   const bench = { devices, canAsk, resumed, onFail: "continue" } as const;
   const misread = locateFlaws(misreadParams(document, params), document, ["params"]);

@@ -5,9 +5,9 @@ import { parseQuantity } from "../core/quantity.js";
 import { suggest } from "../core/suggest.js";
 import { quote } from "../core/text.js";
 import { decodeText } from "../input/encoding.js";
+import type { SourceFile } from "../input/source-file.js";
 import type { Flaw } from "../input/validate.js";
 import type { ParamValue } from "../record/events.js";
-import type { PlanDocument } from "./document.js";
 import { respellFlag } from "./schema/fields.js";
 
 export type Params = Readonly<Record<string, ParamValue>>;
@@ -34,12 +34,12 @@ export function settleParams(defaults: Params, given: Params): { params: Params;
 }
 
 /** The params whose bare numbers were probably meant in the prefix of their defaults. */
-export function misreadParams(document: PlanDocument, settled: Params): Flaw[] {
+export function misreadParams(document: { file: SourceFile; params: Params }, settled: Params): Flaw[] {
   return Object.entries(document.params).flatMap(([name, model]) => {
     const given = settled[name];
     if (given === undefined || given === model) return [];
     const [values, defaults] = [[given].flat(), [model].flat()];
-    const percent = defaults.some((each) => String(each).endsWith("%")) && isUsedAsSpread(document, name);
+    const percent = defaults.some((each) => String(each).endsWith("%")) && isUsedAsSpread(document.file, name);
     const messages = [
       ...misreadNumbers(values, defaults, {
         relation: `its default ${Array.isArray(model) ? "has" : "is"}`,
@@ -52,7 +52,7 @@ export function misreadParams(document: PlanDocument, settled: Params): Flaw[] {
 }
 
 /** The text is searched, since a script shows what it does with a param only when it runs. */
-function isUsedAsSpread({ file }: PlanDocument, name: string): boolean {
+function isUsedAsSpread(file: SourceFile, name: string): boolean {
   const use = String.raw`\b(tolerance|guardBand|warn)"?\s*:[^,}\n]*(?<![\p{L}\p{N}_])${name}(?![\p{L}\p{N}_])`;
   return new RegExp(use, "u").test(decodeText(file.bytes));
 }

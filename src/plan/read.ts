@@ -1,16 +1,17 @@
 // Reads a plan and, through their paths, every plan below it.
 import { realpathSync } from "node:fs";
 import { basename, dirname, resolve } from "node:path";
-import { hasCode, invalidInput, type Problem } from "../core/errors.js";
+import { hasCode, invalidInput, type Location, type Problem } from "../core/errors.js";
 import { quote } from "../core/text.js";
 import { check, locateFlaws, parseFile } from "../input/validate.js";
-import type { PlanDocument, PlanFile } from "./document.js";
+import type { Mention, PlanDocument, PlanFile } from "./document.js";
 import { readJsonPlan } from "./json/read.js";
+import type { Opener, Runnable } from "./runtime/scope.js";
 import { type Declarations, declarations } from "./schema/header.js";
 
 const MAX_INCLUDE_DEPTH = 16;
 
-async function readPlanFile(path: string): Promise<PlanFile> {
+async function readPlanFile(path: string): Promise<PlanFile & Opener> {
   if (!/\.[cm]?[jt]s$/i.test(path)) return readJsonPlan(path);
   const { readScriptPlan } = await import("./script/read.js");
   return readScriptPlan(path);
@@ -38,17 +39,23 @@ function readDeclarations(file: PlanFile): Declarations & Pick<PlanDocument, "mi
   return { ...parseFile(declarations, { ...file, value: { ...written, devices } }), misdeclared, problems };
 }
 
+function firstPlaces(mentions: readonly Mention[]): Map<string, Location> {
+  const places = new Map<string, Location>();
+  for (const { written, where } of mentions) if (!places.has(written)) places.set(written, where);
+  return places;
+}
+
 /** Throws `INVALID_INPUT` only if the file itself is beyond checking. What is wrong below it goes in `problems`. */
 export async function readDocument(
   path: string,
   trail: readonly string[] = [],
-  known = new Map<string, Promise<PlanDocument>>(),
-): Promise<PlanDocument> {
+  known = new Map<string, Promise<Runnable>>(),
+): Promise<Runnable> {
   const file = await readPlanFile(path);
   const declared = readDeclarations(file);
   const chain = [...trail, identity(file.file.path)];
 
-  function readIncluded(written: string): Promise<PlanDocument> {
+  function readIncluded(written: string): Promise<Runnable> {
     if (written.includes("${")) throw invalidInput("An included plan must be known before the run. Write its path.");
     const target = resolve(dirname(file.file.path), written.replaceAll("\\", "/"));
     const start = chain.indexOf(identity(target));
@@ -64,9 +71,10 @@ export async function readDocument(
     return document;
   }
 
-  const includes = new Map<string, PlanDocument>();
+  const includes = new Map<string, Runnable>();
   const problems: Problem[] = [...declared.problems];
-  for (const [written, where] of file.mentions) {
+  const plans = file.mentions.filter(({ key }) => key === "plan");
+  for (const [written, where] of firstPlaces(plans)) {
     try {
       includes.set(written, await readIncluded(written));
     } catch (error) {

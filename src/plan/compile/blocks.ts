@@ -1,13 +1,13 @@
-// The steps that hold other steps.
-import type { DeviceSpec } from "../../instruments/instrument.js";
-import type { CommandOf, ExpectedTrip, OnFail } from "../command.js";
+// What the steps that run other steps share.
+import { label } from "../../input/fields.js";
+import type { ExpectedTrip, OnFail, Watch } from "../criteria.js";
 import type { Params } from "../params.js";
-import type { StepInput } from "../schema/steps.js";
+import { onFail, timeout, type WatchInput, watch } from "../schema/fields.js";
 import type { Checker } from "./checker.js";
 import { compileWatches } from "./judging.js";
-import { compileSeries, type Series } from "./series.js";
+import type { Series } from "./series.js";
 
-type Shape =
+export type Shape =
   | { kind: "section"; name: string }
   | { kind: "repeat"; times: number; forMs?: undefined }
   | { kind: "repeat"; forMs: number }
@@ -15,56 +15,29 @@ type Shape =
   | { kind: "parallel" }
   | { kind: "include"; plan: string; params: Params };
 
-/** How a block runs what it holds. `onFail` is what the checks inside inherit. */
-export type Block = Shape & { enter: CommandOf<"enter">; onFail: OnFail };
+export type BlockKind = Shape["kind"];
 
-function block(shape: Shape | undefined, input: StepInput<"parallel">, checker: Checker): Block | undefined {
+/** Opens a block. Its watches, timeout and expected trip last until its "leave". */
+export type Enter = { do: "enter"; block: BlockKind; watch: Watch[]; timeoutMs?: number; expectTrip?: ExpectedTrip };
+
+/** `opened` is the id of the step that opened the block. */
+export type Leave = { do: "leave"; opened: string };
+
+/** How a block runs what it holds. `onFail` is what the checks inside inherit. */
+export type Block = Shape & { enter: Enter; onFail: OnFail };
+
+export const blockKeys = { watch, timeout, onFail };
+export const blockName = label.optional().describe("Its name in the record.");
+
+type BlockInput = { watch?: WatchInput[]; timeout?: number; onFail?: OnFail };
+
+export function compileBlock(shape: Shape | undefined, input: BlockInput, checker: Checker): Block | undefined {
   const watch = compileWatches(input.watch, checker);
   if (!shape) return undefined;
   const enter = { do: "enter", block: shape.kind, watch, timeoutMs: input.timeout } as const;
   return { ...shape, enter, onFail: input.onFail ?? checker.around.onFail };
 }
 
-export function section(input: StepInput<"section">, checker: Checker): Block | undefined {
-  const opened = block({ kind: "section", name: input.name }, input, checker);
-  const { expectTrip } = input;
-  if (!opened || !expectTrip) return opened;
-  const wanted = typeof expectTrip === "string" ? { protection: expectTrip } : expectTrip === true ? {} : expectTrip;
-  checkTrip(wanted, checker);
-  return { ...opened, enter: { ...opened.enter, expectTrip: { ...wanted, onFail: opened.onFail } } };
-}
-
-function checkTrip({ device, protection }: Omit<ExpectedTrip, "onFail">, checker: Checker): void {
-  const suspects = device ? [checker.supply(device, ["expectTrip", "device"])] : [...checker.around.devices.values()];
-  const couldTrip = (suspect: DeviceSpec | null | undefined): boolean => {
-    if (!suspect) return true;
-    const channel = suspect.model.channels.find(({ name }) => name === "protection");
-    return channel?.kind === "state" && (!protection || channel.states.includes(protection));
-  };
-  if (suspects.some(couldTrip)) return;
-  const who = device ? `${device} has no` : "No supply of this plan has";
-  const message = `${who} ${protection ?? "protection"} on this bench, so the trip could never come. Use another supply.`;
-  checker.flag(["expectTrip"], message);
-}
-
-export function repeat(input: StepInput<"repeat">, checker: Checker): Block | undefined {
-  let shape: Shape | undefined;
-  if (input.times !== undefined && input.for !== undefined) checker.flag(["for"], 'Give "times" or "for", not both.');
-  else if (input.times !== undefined) shape = { kind: "repeat", times: input.times };
-  else if (input.for !== undefined) shape = { kind: "repeat", forMs: input.for };
-  else checker.lack([], 'A repeat needs an end. Give "times" or "for".');
-  return block(shape, input, checker);
-}
-
-export function sweep(input: StepInput<"sweep">, checker: Checker): Block | undefined {
-  const series = compileSeries(input, checker);
-  return block(series && { kind: "sweep", as: input.as, series }, input, checker);
-}
-
-export function parallel(input: StepInput<"parallel">, checker: Checker): Block | undefined {
-  return block({ kind: "parallel" }, input, checker);
-}
-
-export function include(input: StepInput<"include">, checker: Checker): Block | undefined {
-  return block({ kind: "include", plan: input.plan, params: input.params ?? {} }, input, checker);
+export function named(name: unknown, words: string): string {
+  return name ? `${name}: ${words}` : words;
 }

@@ -6,7 +6,7 @@ import { quote } from "../../core/text.js";
 import type { KeyPath } from "../../input/json-file.js";
 import { check, type Flaw } from "../../input/validate.js";
 import { type DeviceSpec, isSupply, type SupplyModel } from "../../instruments/instrument.js";
-import type { OnFail } from "../command.js";
+import type { OnFail } from "../criteria.js";
 
 /** What a step is checked against. */
 export interface Surroundings {

@@ -6,7 +6,7 @@ import { knownUnit } from "../../core/units.js";
 import type { Field } from "../../families/profile/driver.js";
 import type { KeyPath } from "../../input/json-file.js";
 import type { Reach } from "../../instruments/reach.js";
-import type { Criterion } from "../command.js";
+import type { Criterion } from "../criteria.js";
 import type { LimitInput } from "../schema/fields.js";
 import type { Checker } from "./checker.js";
 import { compareAmong, compareWith, type Placed } from "./neighbours.js";

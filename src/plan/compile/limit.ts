@@ -8,7 +8,7 @@ import { quote } from "../../core/text.js";
 import type { KeyPath } from "../../input/json-file.js";
 import { type Reach, UNKNOWN_REACH } from "../../instruments/reach.js";
 import type { RecordedLimit } from "../../record/events.js";
-import type { Limit } from "../command.js";
+import type { Limit } from "../criteria.js";
 import { type LimitInput, respellFlag } from "../schema/fields.js";
 import type { Checker } from "./checker.js";
 import { compareLimit } from "./limit-doubts.js";

@@ -2,9 +2,6 @@
 import { bareNumber, misreadAmong, misreadNumbers } from "../../core/bare-number.js";
 import { splitQuantity } from "../../core/quantity.js";
 import type { KeyPath } from "../../input/json-file.js";
-import { UNIT_OF } from "../../instruments/supply.js";
-import type { Given } from "../schema/steps.js";
-import { isObject } from "../variables.js";
 import type { Checker } from "./checker.js";
 
 /** A value as written, and where it stands in its step. */
@@ -36,20 +33,6 @@ export function compareWith(
 ): boolean {
   const withUnits = valuesOf(others).filter((value) => bareNumber(value) === undefined);
   return doubtAll(placed, misreadNumbers(valuesOf(placed), withUnits, { unit }), checker);
-}
-
-/** For the steps whose schemas turn their values into numbers, and so lose how they were written. */
-export function compareSettings(given: Given, checker: Checker): void {
-  const protect = isObject(given.protect) ? given.protect : {};
-  for (const [level, name] of [
-    ["voltage", "Voltage"],
-    ["current", "Current"],
-  ] as const) {
-    const own = (key: string): Placed => [[key], given[key]];
-    const unit = UNIT_OF[level];
-    if (given.do === "store") compareAmong([own(level), [["protect", level], protect[level]]], unit, checker);
-    if (given.do === "configure") compareAmong([own(`min${name}`), own(`max${name}`)], unit, checker);
-  }
 }
 
 /** For a ramp or a sweep. */

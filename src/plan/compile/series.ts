@@ -1,11 +1,21 @@
 import Big from "big.js";
+import * as z from "zod";
 import type { Value } from "../../core/channel.js";
 import { isDurationUnit, parseDuration } from "../../core/duration.js";
 import { formatQuantity, parseQuantity, type Quantity, writtenUnit } from "../../core/quantity.js";
 import { baseUnit } from "../../core/units.js";
-import { MAX_ROUNDS, type StepInput } from "../schema/steps.js";
+import { anyQuantity, value } from "../../input/fields.js";
 import type { Checker } from "./checker.js";
 import { compareAmong, compareRange } from "./neighbours.js";
+
+export const MAX_ROUNDS = 1_000_000_000;
+
+export const seriesKeys = z.object({
+  values: z.array(value).min(1).optional().describe("The values, in order. Give these, or from, to and by."),
+  from: anyQuantity.optional().describe("The first value."),
+  to: anyQuantity.optional().describe("The last value, if a whole number of steps reaches it."),
+  by: anyQuantity.optional().describe("The step between values."),
+});
 
 /** A sweep's values. A range works each out on demand, so its length costs no memory. */
 export interface Series {
@@ -17,7 +27,7 @@ export interface Series {
   at(index: number): Value;
 }
 
-export function compileSeries(input: StepInput<"sweep">, checker: Checker): Series | undefined {
+export function compileSeries(input: z.output<typeof seriesKeys>, checker: Checker): Series | undefined {
   const { values, from, to, by } = input;
   if (values) {
     if ((from ?? to ?? by) !== undefined) return checker.flag(["values"], 'Give "values" or a range, not both.');

@@ -1,14 +1,14 @@
 import type { OutlineStep } from "../../record/events.js";
 import type { PlanDocument } from "../document.js";
 import type { Params } from "../params.js";
+import { describe } from "../steps/list.js";
 import { isObject, substitute, type Variables } from "../variables.js";
-import { describe } from "../words.js";
 import type { StepNode } from "./tree.js";
 
 /** Includes can multiply a plan's steps without end, and the outline is one line of the journal. */
 const MAX_STEPS = 10_000;
 
-/** A JSON plan's steps as written, with params applied. A sweep's or prompt's variable stays a placeholder. */
+/** A JSON plan's steps as written, with params applied. A variable that a step sets stays a placeholder. */
 export function outline(root: PlanDocument, rootParams: Params): OutlineStep[] {
   const steps: OutlineStep[] = [];
 

@@ -2,16 +2,15 @@ import { locateFlaws } from "../../input/validate.js";
 import type { ParamValue } from "../../record/events.js";
 import { compile } from "../compile/compile.js";
 import { checkFilled } from "../compile/template.js";
-import type { Program } from "../document.js";
 import type { Params } from "../params.js";
 import { refusal } from "../runtime/ask.js";
 import { perform } from "../runtime/perform.js";
-import type { Body, Request, Scope } from "../runtime/scope.js";
-import { describe } from "../words.js";
+import type { Body, Program, Request, Scope } from "../runtime/scope.js";
+import { conductOf, describe } from "../steps/list.js";
 import type { StepNode, StepTree } from "./tree.js";
 
 export class JsonProgram implements Program {
-  /** Params, and the answers to prompts. */
+  /** Params, and the variables that steps have set. */
   readonly #variables: Map<string, ParamValue>;
   /** Each step as it last ran, with the values that it was made from. */
   readonly #latest = new Map<StepNode, { values: unknown[]; request: Request }>();
@@ -37,8 +36,9 @@ export class JsonProgram implements Program {
     for (const node of nodes) {
       const request = this.#prepare(node, scope);
       const answer = await perform(request, scope);
-      const { action } = request;
-      if ("do" in action && action.do === "prompt" && action.as) this.#variables.set(action.as, String(answer ?? ""));
+      const { action, given } = request;
+      const { variable } = conductOf(given);
+      if (variable && "as" in action && action.as) this.#variables.set(action.as, variable.from(answer));
     }
   }
 

@@ -1,11 +1,13 @@
-import { invalidInput, type Location } from "../../core/errors.js";
+import { invalidInput } from "../../core/errors.js";
 import { readJsonFile } from "../../input/json-file.js";
 import type { PlanFile } from "../document.js";
+import type { Opener } from "../runtime/scope.js";
+import { CALLS } from "../steps/list.js";
 import { isObject } from "../variables.js";
 import { JsonProgram } from "./program.js";
 import { buildTree, flatten } from "./tree.js";
 
-export function readJsonPlan(path: string): PlanFile {
+export function readJsonPlan(path: string): PlanFile & Opener {
   const json = readJsonFile(path);
   const { value, locate, bytes } = json;
   if (!isObject(value)) {
@@ -15,12 +17,11 @@ export function readJsonPlan(path: string): PlanFile {
     throw invalidInput([{ ...locate([]), message: "This is a bench file, not a plan. Give it with --bench." }]);
   }
   const tree = buildTree(json, value);
-  const mentions = new Map<string, Location>();
-  for (const { template, source } of flatten([...tree.steps, ...tree.cleanup])) {
-    const { plan } = template;
-    if (template.do !== "include" || typeof plan !== "string" || mentions.has(plan)) continue;
-    mentions.set(plan, source.locate(["plan"]));
-  }
+  const mentions = flatten([...tree.steps, ...tree.cleanup]).flatMap(({ template, source }) => {
+    const key = CALLS[template.do].file;
+    const written = key && template[key];
+    return key && typeof written === "string" ? [{ key, written, where: source.locate([key]) }] : [];
+  });
   const emptied = ["steps", "cleanup"].filter((key) => Array.isArray(value[key])).map((key) => [key, []]);
   return {
     tree,

@@ -3,7 +3,7 @@ import type { Location, Problem } from "../../core/errors.js";
 import { suggest } from "../../core/suggest.js";
 import { quote } from "../../core/text.js";
 import type { KeyPath, Located } from "../../input/json-file.js";
-import { type Given, holdsSteps, STEPS, type StepName } from "../schema/steps.js";
+import { CALLS, type Given, STEPS, type StepName } from "../steps/list.js";
 import { isObject, namesIn } from "../variables.js";
 
 export interface StepNode {
@@ -43,8 +43,9 @@ export function buildTree(file: Located, plan: Record<string, unknown>): StepTre
     if (!name) {
       return flag([...path, "do"], `There is no step ${quote(entry.do)}. ${suggest(String(entry.do), known)}`);
     }
-    if (holdsSteps(name) && !Array.isArray(steps)) flag([...path, "steps"], `A ${name} needs a list of "steps".`);
-    const template = { ...(holdsSteps(name) ? keys : entry), do: name };
+    const { holdsSteps } = CALLS[name];
+    if (holdsSteps && !Array.isArray(steps)) flag([...path, "steps"], `A ${name} needs a list of "steps".`);
+    const template = { ...(holdsSteps ? keys : entry), do: name };
     const source: Located = { value: entry, locate: (keyPath, part) => file.locate([...path, ...keyPath], part) };
     return [{ label, template, uses: [...namesIn(template)], inner, where: file.locate(path), source }];
   }

@@ -2,11 +2,10 @@
 import { formatDuration } from "../../core/duration.js";
 import { formatLocation, type Problem } from "../../core/errors.js";
 import { type Flaw, locateFlaws } from "../../input/validate.js";
-import { type Command, takesNoTime } from "../command.js";
+import { isSupply } from "../../instruments/instrument.js";
 import type { Block } from "../compile/blocks.js";
 import type { Surroundings } from "../compile/checker.js";
 import { compile, isBlock } from "../compile/compile.js";
-import { drivenBy } from "../compile/driving.js";
 import { compileHeader, type Header } from "../compile/header.js";
 import type { Series } from "../compile/series.js";
 import { checkFilled } from "../compile/template.js";
@@ -14,8 +13,8 @@ import type { PlanDocument } from "../document.js";
 import { flatten, type StepNode } from "../json/tree.js";
 import { sharedSupply } from "../runtime/ask.js";
 import { TIMELESS_REPEAT } from "../runtime/perform.js";
-import type { Given } from "../schema/steps.js";
-import { namesIn, UNKNOWN, type Variable, type Variables } from "../variables.js";
+import { conductOf, drivenBy, type Given, type StepCommand, takesNoTime } from "../steps/list.js";
+import { UNKNOWN, type Variable, type Variables } from "../variables.js";
 import { checkIncludedDevices } from "./devices.js";
 import { type Effect, repeated, repeatedFor, sequence, together, UNKNOWN_EFFECT } from "./effect.js";
 import { passedParams, unknownParams } from "./passed-params.js";
@@ -31,7 +30,7 @@ const THOROUGH_VISITS = 10_000;
 interface Place {
   document: PlanDocument;
   around: Surroundings;
-  /** Params and the answers to prompts. */
+  /** Params, and the variables that steps have set. */
   shared: Map<string, Variable>;
   swept: Variables;
 }
@@ -50,10 +49,14 @@ export class Preflight {
   /** The first for each place. */
   readonly #warnings = new Map<string, Problem>();
   readonly #history = new SupplyHistory();
-  readonly #timing = new Timing(this.#history);
+  readonly #timing: Timing;
   /** For each step: the variables used in it and below, and what came of the values seen so far. */
-  readonly #seen = new Map<StepNode, { uses: string[]; asks: boolean; effects: Map<string, Effect> }>();
+  readonly #seen = new Map<StepNode, { uses: string[]; sets: boolean; effects: Map<string, Effect> }>();
   #visits = 0;
+
+  constructor(devices: Surroundings["devices"]) {
+    this.#timing = new Timing(devices, this.#history);
+  }
 
   get problems(): Problem[] {
     return [...this.#problems.values()].flat();
@@ -111,12 +114,12 @@ export class Preflight {
     let seen = this.#seen.get(node);
     if (!seen) {
       const all = flatten([node]);
-      const asks = all.some(({ template }) => template.do === "prompt");
-      seen = { uses: [...new Set(all.flatMap(({ uses }) => uses))], asks, effects: new Map() };
+      const sets = all.some(({ template }) => conductOf(template).variable);
+      seen = { uses: [...new Set(all.flatMap(({ uses }) => uses))], sets, effects: new Map() };
       this.#seen.set(node, seen);
     }
     const key = JSON.stringify(seen.uses.map((name) => place.swept.get(name) ?? place.shared.get(name)));
-    const effect = (!seen.asks && seen.effects.get(key)) || this.#step(node, place);
+    const effect = (!seen.sets && seen.effects.get(key)) || this.#step(node, place);
     seen.effects.set(key, effect);
     return effect;
   }
@@ -129,24 +132,37 @@ export class Preflight {
     );
     this.#flag(node, flaws);
     this.#warn(locateFlaws(warnings, node.source));
-    if (filled.do === "prompt" && typeof filled.as === "string") {
-      const certain = !place.around.canAsk && filled.default !== undefined && namesIn(filled.default).size === 0;
-      place.shared.set(filled.as, certain ? String(filled.default) : UNKNOWN);
+    const { variable, drives } = conductOf(filled);
+    if (variable && typeof filled.as === "string") {
+      place.shared.set(filled.as, variable.foreseen?.(filled, place.around) ?? UNKNOWN);
     }
     if (filled.do === "include") return this.#include(node, filled, place);
     if (action) return isBlock(action) ? this.#block(node, action, place) : this.#command(node, action, filled, place);
 
-    this.#history.followBroken(filled);
+    // Its one mistake should not bring on others.
+    if (drives === "set points") this.#history.loseTrack();
     const swept = typeof filled.as === "string" ? new Map(place.swept).set(filled.as, UNKNOWN) : place.swept;
     return { ...this.#list(node.inner, { ...place, swept }), durationMs: Number.NaN, instant: false };
   }
 
-  #command(node: StepNode, command: Command, given: Given, place: Place): Effect {
-    const supply = drivenBy(command);
-    const drives = new Map(supply === undefined ? [] : [[supply, node.where]]);
-    const times = this.#timing.of(command, place.around.devices);
-    this.#flag(node, this.#history.follow(command, given, place.around.devices));
-    return { ...times, drives, instant: takesNoTime(command) };
+  #command(node: StepNode, command: StepCommand, given: Given, place: Place): Effect {
+    const conduct = conductOf(command);
+    if (!conduct.keepsReadings) this.#timing.alreadyRead.clear();
+    const durationMs = conduct.estimateMs?.(command, this.#timing) ?? 0;
+    const leastMs = conduct.leastMs?.(command, this.#timing) ?? 0;
+    const device = drivenBy(command);
+    const spec = device && place.around.devices.get(device);
+    const flaw =
+      spec &&
+      isSupply(spec) &&
+      this.#history.follow(device, spec, (supply) => conduct.follow?.(command, supply, given));
+    if (flaw) this.#flag(node, [flaw]);
+    return {
+      durationMs,
+      leastMs,
+      drives: new Map(device ? [[device, node.where]] : []),
+      instant: takesNoTime(command),
+    };
   }
 
   #block(node: StepNode, block: Block, place: Place): Effect {

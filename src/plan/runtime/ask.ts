@@ -1,7 +1,7 @@
 import { BenchseqError, formatLocation, formatProblem, type Location, type Problem } from "../../core/errors.js";
 import type { Command } from "../command.js";
-import { drivenBy } from "../compile/driving.js";
 import type { Answer, Step } from "../plan.js";
+import { drivenBy } from "../steps/list.js";
 import type { Scope } from "./scope.js";
 
 export function refusal(problems: readonly Problem[]): BenchseqError {
@@ -22,7 +22,7 @@ type Asked = Pick<Step, "given" | "text"> & { label: string; where: Location; wa
 export async function ask(scope: Scope, asked: Asked, command: Command, idSuffix = ""): Promise<Answer> {
   const { phase, section, round } = scope;
   const { label, given, text, where } = asked;
-  const supply = drivenBy(command);
+  const supply = command.do === "enter" || command.do === "leave" ? undefined : drivenBy(command);
   if (supply !== undefined) claim(scope, supply, where);
   phase.cancellation.throwIfCancelled();
 

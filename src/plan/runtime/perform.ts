@@ -1,5 +1,4 @@
 // Carries out a step of either language: a command goes to the engine, and a block runs what it holds.
-import { misreadNumbers } from "../../core/bare-number.js";
 import type { Value } from "../../core/channel.js";
 import { tidyText } from "../../core/decimal.js";
 import type { CommandOf } from "../command.js";
@@ -7,6 +6,7 @@ import type { Block } from "../compile/blocks.js";
 import { isBlock } from "../compile/compile.js";
 import { compileHeader } from "../compile/header.js";
 import { misreadParams, settleParams } from "../params.js";
+import { conductOf } from "../steps/list.js";
 import { ask, planError, refusal } from "./ask.js";
 import { below, type Phase, type Request, type Scope } from "./scope.js";
 
@@ -20,7 +20,8 @@ export async function perform(request: Request, scope: Scope): Promise<unknown> 
   const { action } = request;
   if (!isBlock(action)) {
     const { value } = await ask(scope, request, action);
-    if (action.do === "prompt" && !scope.around.resumed) refuseMisread(value, action.default, request);
+    const message = conductOf(action).refuse?.(value, action, scope.around);
+    if (message) throw refusal([{ ...request.where, message }]);
     return value;
   }
   if (action.kind === "include") return include(request, action, scope);
@@ -30,11 +31,6 @@ export async function perform(request: Request, scope: Scope): Promise<unknown> 
     section: action.kind === "section" ? [...scope.section, action.name] : scope.section,
   };
   return enclose(request, action.enter, outer, (inner) => runBodies(request, action, inner));
-}
-
-function refuseMisread(answer: unknown, fallback: string | undefined, { where }: Request): void {
-  const [message] = misreadNumbers([answer], [fallback], { relation: "the prompt's default is" }).values();
-  if (message !== undefined) throw refusal([{ ...where, message: `The answer ${message}` }]);
 }
 
 async function enclose(

@@ -3,9 +3,21 @@ import type { Value } from "../../core/channel.js";
 import type { Location, Problem } from "../../core/errors.js";
 import type { Surroundings } from "../compile/checker.js";
 import type { Action } from "../compile/compile.js";
-import type { PlanDocument, Program } from "../document.js";
+import type { PlanDocument } from "../document.js";
+import type { Params } from "../params.js";
 import type { PlanContext, PlanHost } from "../plan.js";
-import type { Given } from "../schema/steps.js";
+import type { Given } from "../steps/list.js";
+
+/** One run of one plan file. */
+export interface Program {
+  steps(scope: Scope): Promise<void>;
+  cleanup(scope: Scope): Promise<void>;
+  /** Never rejects. */
+  close(): Promise<void>;
+}
+
+export type Opener = { open(params: Params, context: PlanContext): Program };
+export interface Runnable extends PlanDocument, Opener {}
 
 /** What all of one run's steps share. */
 export interface RunState {
@@ -38,7 +50,7 @@ export interface Branch {
 export interface Scope {
   run: RunState;
   phase: Phase;
-  document: PlanDocument;
+  document: Runnable;
   around: Surroundings;
   /** What the ids and positions of its steps begin with. */
   idPrefix: string;

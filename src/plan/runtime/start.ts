@@ -1,13 +1,12 @@
 import { Cancellation, cancelledError } from "../../core/cancellation.js";
 import type { Surroundings } from "../compile/checker.js";
-import type { PlanDocument } from "../document.js";
 import type { Params } from "../params.js";
 import type { PlanContext, PlanHost, PlanRun } from "../plan.js";
 import { forCleanup } from "./perform.js";
-import { below, type RunState, type Scope } from "./scope.js";
+import { below, type Runnable, type RunState, type Scope } from "./scope.js";
 
 export function startRun(
-  document: PlanDocument,
+  document: Runnable,
   params: Params,
   around: Surroundings,
   context: PlanContext,

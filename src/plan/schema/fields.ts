@@ -20,6 +20,10 @@ export const onFail = oneOf(["continue", "stop"])
 
 export const timeout = positiveDuration.optional().describe("Taking longer than this ends the run as an error.");
 
+export const device = z.string().describe('One of the names under "devices".');
+
+export const text = label.describe("The words to show and record.");
+
 export const channel = z.string().describe('A device and one of its channels: "psu.voltage".');
 
 export const checkName = label.optional().describe("Its name in the record. The channel, if absent.");
@@ -60,3 +64,7 @@ const oneWatch = z.strictObject({
 export type WatchInput = z.output<typeof oneWatch>;
 
 export const watch = z.array(oneWatch).optional().describe("Limits that every reading in this span must keep.");
+
+export const watchesOnFail = onFail.describe(
+  "What a breach of this step's watches does to the run. It stops, if absent.",
+);

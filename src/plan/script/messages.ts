@@ -2,7 +2,7 @@
 // idle, and its output comes back. So the same answers in the same order always give the same calls.
 import type { Value } from "../../core/channel.js";
 import type { Params } from "../params.js";
-import type { Given } from "../schema/steps.js";
+import type { Given } from "../steps/list.js";
 
 /** The name of the bundle in stacks, and of the global through which it is reached. */
 export const BUNDLE_FILE = "benchseq-plan.js";

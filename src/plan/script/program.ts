@@ -1,15 +1,13 @@
 // The runner's side of a script: it checks each call as it arrives, has it performed, and sends back the answer.
 import { afterMicrotasks } from "../../core/clock.js";
 import type { Location } from "../../core/errors.js";
-import { takesNoTime } from "../command.js";
 import { compile, isBlock } from "../compile/compile.js";
-import type { Program } from "../document.js";
 import type { Params } from "../params.js";
 import type { PlanContext } from "../plan.js";
 import { planError, refusal } from "../runtime/ask.js";
 import { perform } from "../runtime/perform.js";
-import { type Body, below, type Request, type Scope } from "../runtime/scope.js";
-import { describe } from "../words.js";
+import { type Body, below, type Program, type Request, type Scope } from "../runtime/scope.js";
+import { describe, takesNoTime } from "../steps/list.js";
 import type { Bundle } from "./bundle.js";
 import type { Call, Input } from "./messages.js";
 import { Sandbox } from "./sandbox.js";

@@ -3,13 +3,15 @@ import { realClock } from "../../core/real-clock.js";
 import { decodeText } from "../../input/encoding.js";
 import type { KeyPath } from "../../input/json-file.js";
 import { readSourceFile } from "../../input/source-file.js";
-import type { PlanFile } from "../document.js";
+import type { Mention, PlanFile } from "../document.js";
+import type { Opener } from "../runtime/scope.js";
+import { CALLS } from "../steps/list.js";
 import type { Bundle } from "./bundle.js";
 import { ScriptProgram } from "./program.js";
 import { Sandbox } from "./sandbox.js";
 
 /** Reads a TypeScript or JavaScript plan. Its top level runs in the sandbox, to learn what it declares. */
-export async function readScriptPlan(path: string): Promise<PlanFile> {
+export async function readScriptPlan(path: string): Promise<PlanFile & Opener> {
   const file = readSourceFile(path);
   // The child starts up while the bundler loads and works.
   const sandbox = Sandbox.take();
@@ -25,7 +27,7 @@ export async function readScriptPlan(path: string): Promise<PlanFile> {
       modules,
       value: output.header,
       locate: (keys) => ({ ...places.wholeFile, ...findKeys(text, keys) }),
-      mentions: findIncludes(script),
+      mentions: Object.entries(CALLS).flatMap(([step, { file: key }]) => (key ? findMentions(script, step, key) : [])),
       hasCleanup: output.header?.cleanup === true,
       open: (params, context) => new ScriptProgram(script, params, context),
     };
@@ -34,17 +36,20 @@ export async function readScriptPlan(path: string): Promise<PlanFile> {
   }
 }
 
+const LITERAL = /(?:("(?:[^"\\\n]|\\["\\])*")|`([^`$\\]*)`)/;
+
 /** Looks in the bundle, where comments are gone and strings have one spelling. */
-function findIncludes({ code, places }: Bundle): Map<string, Location> {
-  const mentions = new Map<string, Location>();
+function findMentions({ code, places }: Bundle, step: string, key: string): Mention[] {
+  const call = new RegExp(String.raw`\.${step}\(\s*${LITERAL.source}\s*[,)]`, "g");
+  const mentions: Mention[] = [];
   let line = 1;
   let scanned = 0;
-  for (const found of code.matchAll(/\.include\(\s*(?:("(?:[^"\\\n]|\\["\\])*")|`([^`$\\]*)`)\s*[,)]/g)) {
+  for (const found of code.matchAll(call)) {
     line += code.slice(scanned, found.index).split("\n").length - 1;
     scanned = found.index;
     const where = places.at(line, found.index - code.lastIndexOf("\n", found.index) + 1);
-    const plan: string = found[1] ? JSON.parse(found[1]) : (found[2] ?? "");
-    if (where && !mentions.has(plan)) mentions.set(plan, where);
+    const written: string = found[1] ? JSON.parse(found[1]) : (found[2] ?? "");
+    if (where) mentions.push({ key, written, where });
   }
   return mentions;
 }

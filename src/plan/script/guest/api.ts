@@ -1,5 +1,6 @@
 // Runs inside the sandbox. Turns a script's calls into the steps that a JSON plan would list.
-import type { StepName } from "../../schema/steps.js";
+import type { PressureSensor, Supply, Test } from "../../define-plan.js";
+import type { StepName } from "../../steps/list.js";
 import type { Setup } from "../messages.js";
 import { type Body, call, fail } from "./calls.js";
 
@@ -47,7 +48,7 @@ function leadingWith(key: string, name: StepName, keys: Keys): (first: unknown, 
 }
 
 /** Every device has every method here. The runner knows what the bench's instrument can do. */
-export function deviceHandle(device: string): object {
+export function deviceHandle(device: string): Record<keyof Supply | keyof PressureSensor, unknown> {
   const onChannel =
     (name: StepName) =>
     (channel: string, options: unknown): Promise<unknown> =>
@@ -79,7 +80,7 @@ function judged(value: unknown): Keys {
   return { value: null, detail: `the plan computed ${typeof value === "function" ? "a function" : found}` };
 }
 
-export function testHandle({ params, dut, slot }: Setup): object {
+export function testHandle({ params, dut, slot }: Setup): Record<keyof Test, unknown> {
   return Object.freeze({
     params: Object.freeze(params),
     dut,

@@ -1,6 +1,6 @@
 // Runs inside the sandbox. Keeps track of every call that a script makes, so that none can get lost.
 import type { Value } from "../../../core/channel.js";
-import type { Given } from "../../schema/steps.js";
+import type { Given } from "../../steps/list.js";
 import type { Call, Failure, Output } from "../messages.js";
 
 export type Body = (value?: Value) => unknown;
