@@ -39,8 +39,7 @@ export class Timing {
   }
 
   readingMs(device: string): number {
-    const { family } = this.#spec(device).model;
-    return this.requestMs(device) * (family === "dpm" ? 5 : family === "mps" ? 3 : 1);
+    return this.requestMs(device) * (this.#spec(device).model.requestsPerReading ?? 1);
   }
 
   /** The mean of some readings. A single one may be shared with the step before. */

@@ -3,20 +3,20 @@ import type { Settings } from "../../instruments/settings.js";
 import { amountWords } from "../compile/levels.js";
 import { compareAmong, type Placed } from "../compile/neighbours.js";
 import { device } from "../schema/fields.js";
-import { linkSetting, settingKeys } from "../schema/settings.js";
+import { linkSetting, SETTING_UNITS, settingKeys } from "../schema/settings.js";
 import { defineStep } from "./contract.js";
 
 type Configure = { do: "configure"; device: string; settings: Settings };
-
-const SETTING_UNITS: Record<string, string> = { minVoltage: "V", maxVoltage: "V", minCurrent: "A", maxCurrent: "A" };
 
 export const configure = defineStep({
   description: "Changes an instrument's settings.",
   keys: { device, ...settingKeys, baud: linkSetting, address: linkSetting },
   checkWritten(step, checker) {
-    const own = (key: string): Placed => [[key], step[key]];
-    compareAmong([own("minVoltage"), own("maxVoltage")], "V", checker);
-    compareAmong([own("minCurrent"), own("maxCurrent")], "A", checker);
+    for (const unit of new Set(Object.values(SETTING_UNITS))) {
+      const alike = Object.keys(SETTING_UNITS).filter((key) => SETTING_UNITS[key] === unit);
+      const placed = alike.map((key): Placed => [[key], step[key]]);
+      compareAmong(placed, unit, checker);
+    }
   },
   compile({ device, ...settings }, checker): Configure | undefined {
     const names = Object.keys(settings) as (keyof Settings)[];

@@ -10,7 +10,7 @@ import type { Timing } from "../preflight/timing.js";
 /** A step's keys as its plan gave them. Any may be wrong, or still hold a placeholder. */
 export type Written = Record<string, unknown>;
 
-interface Definition<Keys extends z.ZodRawShape, Action> {
+export interface Definition<Keys extends z.ZodRawShape, Action> {
   /** Editors show it. */
   description: string;
   /** All but "do", "steps" and the remarks. */
