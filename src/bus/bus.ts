@@ -96,6 +96,10 @@ export class Bus {
     if (this.#current || this.#opening || jobs.length === 0) return;
     if (!this.#line.isOpen) return void this.#open();
     const now = this.#clock.now();
+    const overdue = jobs.filter((job) => job.isOverdue(now));
+    for (const job of overdue) job.reject(this.#noReply(job.seat, job.seat.heard));
+    // Its owner has something more urgent to send.
+    if (overdue.length > 0) return void this.#wakeAt(now);
     if (jobs.some((job) => job.seat === this.#everyone)) this.#everyone.readyAt = this.#allReadyAt();
     const next = now < this.#line.freeAt ? this.#line.freeAt : this.#turns.next(now);
     if (typeof next === "number") this.#wakeAt(next);
@@ -125,6 +129,7 @@ export class Bus {
     this.#current = transaction;
     this.#stray = undefined;
     seat.traffic.requests++;
+    job.ticket.hadLine = true;
     this.#line.write(request.bytes);
     // Counted from after the write, in case this process was held up before it.
     const lateMs = this.#clock.now() - now;

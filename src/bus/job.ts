@@ -47,6 +47,11 @@ export class Job<T = unknown> {
     return this.seat.firstContact;
   }
 
+  isOverdue(now: number): boolean {
+    const { giveUpAt, hadLine } = this.ticket;
+    return giveUpAt !== undefined && (this.seat.failingSince !== undefined || (hadLine === true && now >= giveUpAt));
+  }
+
   get readyAt(): number {
     const { seat, ticket, request } = this;
     const restedAt = Math.max(seat.readyAt, ticket.notBefore ?? 0);

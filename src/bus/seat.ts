@@ -12,7 +12,7 @@ const LONGEST_BACKOFF_MS = 3000;
 
 const REPLY_JITTER_MS = 20;
 
-/** What a reply is taken to need, on top of the device's pace, until one has been timed. */
+/** What a reply is taken to need until one has been timed. */
 const UNTIMED_REPLY_MS = 50;
 
 type Enqueue = <T>(seat: Seat, request: Request<T>, ticket: Ticket) => Promise<T>;
@@ -57,7 +57,8 @@ export class Seat implements Station {
 
   /** How long a reply that is on its way may take. */
   get replyMs(): number {
-    return (this.#slowestReplyMs || this.rules.paceMs + UNTIMED_REPLY_MS) + REPLY_JITTER_MS;
+    const { paceMs, timeoutMs } = this.rules;
+    return Math.max(this.#slowestReplyMs || UNTIMED_REPLY_MS, Math.min(paceMs, timeoutMs)) + REPLY_JITTER_MS;
   }
 
   send<T>(request: Request<T>, ticket: Ticket): Promise<T> {

@@ -1,5 +1,5 @@
 import type { Clock, Timer } from "../core/clock.js";
-import { type Found, type Request, sameBytes } from "../protocol/request.js";
+import type { Found, Request } from "../protocol/request.js";
 import type { Job } from "./job.js";
 import type { Line } from "./line.js";
 
@@ -109,13 +109,14 @@ export class Transaction {
     this.listensOn = true;
     return this.#waitUntil(cameAt + seat.replyMs, () => {
       seat.recoversFrom(request, this.#clock.now());
-      return repeated || this.#hasOther(frame, found.end) ? DOUBTFUL : answered;
+      return repeated || this.#hasOther(frame) ? DOUBTFUL : answered;
     });
   }
 
-  #hasOther(frame: Uint8Array, from: number): boolean {
-    const next = this.request.find(this.received, from);
-    if (!next) return false;
-    return !sameBytes(frame, this.received.subarray(next.start, next.end)) || this.#hasOther(frame, next.end);
+  /** True if another reply has so much as begun. Repeats of `frame` and the echo do not count. */
+  #hasOther(frame: Uint8Array): boolean {
+    const text = (bytes: Uint8Array): string => Buffer.from(bytes).toString("latin1");
+    const rest = text(this.received).replaceAll(text(frame), "").replaceAll(text(this.request.bytes), "");
+    return this.request.begun(Buffer.from(rest, "latin1"));
   }
 }

@@ -9,10 +9,11 @@ const WIRE_MS = 110;
 
 export class Witness {
   broken = [];
-  /** When an "off" was written, and whether it got through. */
+  /** When an "off" was written. */
   offs = [];
   #truths = { psu: [], probe: [] };
   #ticks = 0;
+  #lostAt = -Infinity;
 
   constructor({ sim, clock, unit, given }) {
     Object.assign(this, { sim, clock, unit, given });
@@ -34,7 +35,8 @@ export class Witness {
     const { off } = SUPPLIES[this.given.supply];
     const frame = Buffer.from(bytes);
     if (frame.toString(off.startsWith(":") ? "latin1" : "hex").startsWith(off))
-      this.offs.push({ at: this.clock.now(), lost });
+      this.offs.push({ at: this.clock.now() });
+    if (lost) this.#lostAt = this.clock.now();
     this.#look();
     if (bytes[0] === 4) this.#moveSensor();
   }
@@ -72,8 +74,7 @@ export class Witness {
   endedOff(confirmed, fromMs) {
     if (!this.output) return;
     if (confirmed) this.breach("ends safe", "the output is reported off, and is on");
-    const sent = this.offs.filter(({ at }) => at >= fromMs);
-    if (sent.filter(({ lost }) => !lost).length > 1) this.breach("ends safe", '"off" reached the supply, and it is on');
+    if (this.#lostAt < fromMs) this.breach("ends safe", "every request reached the supply, and it is on");
   }
 
   verdict({ verdict, code, reason }) {

@@ -1,13 +1,11 @@
 import type { Bound } from "../../bench/open-bench.js";
 import type { Ticket } from "../../bus/station.js";
-import { Cancellation } from "../../core/cancellation.js";
 import { type Clock, sleep } from "../../core/clock.js";
 import { messageOf } from "../../core/errors.js";
-import { type Identity, isOn, type Output, type Reading } from "../../instruments/instrument.js";
+import { isOn, type Output, type Reading } from "../../instruments/instrument.js";
 import { isStranger } from "../../instruments/verify.js";
 
 const RETRY_EVERY_MS = 100;
-const LOOK_EVERY_MS = 20;
 
 /** However short the grace, one lost frame is no reason to give up. */
 const FEWEST_FAILURES = 2;
@@ -29,6 +27,7 @@ export function sendOff({ driver }: Bound<Output>): Promise<void> {
 export async function switchOff(bound: Bound<Output>, clock: Clock, graceMs: number): Promise<OffResult> {
   const { station, driver } = bound;
   const deadline = clock.now() + graceMs;
+  const giveUpAt = clock.now() + station.rules.timeoutMs;
   let sent = false;
   for (let failures = 1; ; failures++) {
     const first = failures === 1;
@@ -36,10 +35,12 @@ export async function switchOff(bound: Bound<Output>, clock: Clock, graceMs: num
       // Where replies are missing already, asking who is there would only cost another timeout.
       sent = first && (station.admitted || station.failingSince !== undefined);
       if (sent) await sendOff(bound);
-      const identity = station.admitted ? undefined : await identify(bound, clock, first && !sent);
+      const urgency =
+        first && !sent ? ({ priority: "beforeOff", giveUpAt } as const) : ({ priority: "confirm" } as const);
+      const ticket: Ticket = { ...urgency, retries: 0, unidentified: true };
+      const identity = station.admitted ? undefined : await station.admit(() => driver.identify(ticket));
       // What may be some other device is not written to while it reads as off.
-      if (identity?.unconvincing && !(await driver.readOutput({ priority: "beforeOff", retries: 0 })))
-        return { confirmed: true };
+      if (identity?.unconvincing && !(await driver.readOutput(ticket))) return { confirmed: true };
       if (identity) await sendOff(bound);
       sent = false;
       const result = await readBack(driver, first);
@@ -56,20 +57,6 @@ export async function switchOff(bound: Bound<Output>, clock: Clock, graceMs: num
       await sleep(clock, RETRY_EVERY_MS);
     }
   }
-}
-
-/** With `hurried`, "off" has not gone out yet, so a missed reply ends it, and so does a timeout's worth of slow ones. */
-function identify({ station, driver }: Bound<Output>, clock: Clock, hurried: boolean): Promise<Identity> {
-  const cancellation = new Cancellation();
-  const ticket: Ticket = { priority: hurried ? "beforeOff" : "confirm", retries: 0, unidentified: true, cancellation };
-  const { timeoutMs } = station.rules;
-  function look(): void {
-    const now = clock.now();
-    if (station.failingSince !== undefined || now >= (ticket.sentAt ?? now) + timeoutMs) cancellation.cancel();
-    else timer = clock.at(now + LOOK_EVERY_MS, look);
-  }
-  let timer = hurried ? clock.at(clock.now() + LOOK_EVERY_MS, look) : undefined;
-  return station.admit(() => driver.identify(ticket)).finally(() => timer?.cancel());
 }
 
 /** A whole reading is better evidence, and the shortest one more likely to get through. */

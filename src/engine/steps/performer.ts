@@ -147,6 +147,8 @@ export class Performer implements PlanHost {
         return spans.open(step.id, { ...command, text: step.text, place: placeOf(step) });
       case "leave":
         return this.#closeSpan(command.opened);
+      default:
+        return command satisfies never;
     }
   }
 
