@@ -13,7 +13,11 @@ const ALLOWED = new Map(
     ([, folder, cell]) => [folder, [folder, "core", ...(cell.match(/(?<=`)[\w/.-]+(?=`)/g) ?? [])]],
   ),
 );
-ALLOWED.set("cli", [...FOLDERS.filter((folder) => folder !== "dashboard"), "dashboard/server.ts"]);
+ALLOWED.set("cli", [
+  ...FOLDERS.filter((folder) => !["dashboard", "families"].includes(folder)),
+  "dashboard/server.ts",
+  "families/list.ts",
+]);
 
 const SINGLE_FILES = [...ALLOWED.values()].flat().filter((name) => name.includes("/"));
 const TARGETS = [...FOLDERS.map((folder) => `${folder}/any.ts`), ...new Set(SINGLE_FILES)];

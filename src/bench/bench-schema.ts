@@ -1,7 +1,9 @@
 import * as z from "zod";
 import { quote } from "../core/text.js";
-import { MODELS } from "../families/list.js";
+import { BENCH_KEYS, MODBUS, MODELS, PROTOCOLS, whoever } from "../families/list.js";
 import { amount, amountOrOff, duration, label, name, oneOf, positiveDuration, schemaKey } from "../input/fields.js";
+import type { Model } from "../instruments/instrument.js";
+import { needsCeilings } from "../instruments/supply.js";
 import { simulationSchema } from "../sim/config/schema.js";
 import { BAUDS } from "./port.js";
 
@@ -54,6 +56,11 @@ const groupSchema = z.strictObject({
     .describe("The protection that recalling it sets, where the supply has any."),
 });
 
+const unrated = whoever(needsCeilings);
+const hasChoice = ({ protocols }: Model): boolean => protocols.length > 1;
+const ownProtocols = PROTOCOLS.filter((protocol) => protocol !== MODBUS).map((protocol) => protocol.name);
+const ownKeys: object = Object.fromEntries(Object.entries(BENCH_KEYS).map(([key, { schema }]) => [key, schema]));
+
 const deviceSchema = z.strictObject({
   model: z
     .string()
@@ -62,15 +69,10 @@ const deviceSchema = z.strictObject({
   description: z.string().optional().describe("For whoever reads the file."),
   bus: z.string().describe("The name of the bus that it is wired to."),
   address: numeric(z.int()).optional().describe("Its address on that bus. 1 by default."),
-  protocol: oneOf(["simple", "modbus"]).optional().describe("For a DPM: as set on its panel. simple by default."),
-  writeFunction: z
-    .literal([6, 16, "0x06", "0x10"])
-    .transform((code) => (Number(code) === 6 ? 6 : 16))
+  protocol: oneOf([...ownProtocols, MODBUS.name])
     .optional()
-    .describe("For a DPS: the Modbus function that writes. 16 by default; one replacement firmware needs 6."),
-  lineEnd: oneOf(["crlf", "lf"])
-    .optional()
-    .describe("For a DPM in the simple protocol: how a request ends. crlf by default; some units need lf."),
+    .describe(`For ${whoever(hasChoice)}: as set on its panel. ${MODELS.find(hasChoice)?.protocols[0]} by default.`),
+  ...ownKeys,
   pace: duration.optional().describe("The least time between two requests to it. By default the model's own."),
   timeout: positiveDuration.optional().describe("How long to wait for its reply. By default the model's own."),
   retries: numeric(z.int().min(0).max(MOST_RETRIES))
@@ -82,7 +84,7 @@ const deviceSchema = z.strictObject({
       current: amount("A").optional().describe("No command may set a higher current."),
     })
     .optional()
-    .describe("For a supply: ceilings that protect the unit under test. An MPS needs both."),
+    .describe(`For a supply: ceilings that protect the unit under test. ${unrated.replace(/^a/, "A")} needs both.`),
   groups: z
     .record(groupKey, groupSchema)
     .optional()

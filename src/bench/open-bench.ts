@@ -6,6 +6,7 @@ import type { Station } from "../bus/station.js";
 import { isGateway, tcpTransport } from "../bus/tcp.js";
 import type { Transport } from "../bus/transport.js";
 import type { Clock } from "../core/clock.js";
+import { ownKeysOf } from "../families/list.js";
 import type { Instrument, Model, Output, OutputModel, Supply, SupplyModel } from "../instruments/instrument.js";
 import type { BusConfig, DeviceConfig } from "./bench.js";
 
@@ -21,10 +22,10 @@ export interface OpenOptions {
   trace?(line: string): void;
 }
 
-/** What it takes to reach a device. */
+/** What it takes to reach a device, with its family's own keys. */
 export type Reachable = Pick<
   DeviceConfig,
-  "name" | "model" | "bus" | "address" | "protocol" | "writeFunction" | "lineEnd" | "paceMs" | "timeoutMs" | "retries"
+  "name" | "model" | "bus" | "address" | "protocol" | "paceMs" | "timeoutMs" | "retries"
 >;
 
 /** A device with its driver, under the name that its user knows it by. */
@@ -66,8 +67,8 @@ export class OpenBench {
   bind(device: Reachable & { model: Model }, warn: (text: string) => void, name?: string): Bound;
   bind(device: Reachable, warn: (text: string) => void, name = device.name): Bound {
     const station = this.#stationOf(device);
-    const { address, protocol, writeFunction, lineEnd } = device;
-    const driver = device.model.driver({ name: device.name, station, warn, address, protocol, writeFunction, lineEnd });
+    const { address, protocol } = device;
+    const driver = device.model.driver({ name: device.name, station, warn, address, protocol, ...ownKeysOf(device) });
     return { name, station, driver };
   }
 

@@ -2,25 +2,15 @@ import { dirname, resolve } from "node:path";
 import { invalidInput } from "../core/errors.js";
 import { suggest } from "../core/suggest.js";
 import { quote } from "../core/text.js";
-import { MODELS } from "../families/list.js";
-import { loadProfile, type ProfileModel } from "../families/profile/driver.js";
+import { FAMILIES, MODBUS, MODELS, ownKeysOf, protocolNamed } from "../families/list.js";
 import { displayPath, type SourceFile } from "../input/source-file.js";
 import { type Group, isSupply, type Model } from "../instruments/instrument.js";
-import { DP1_BAUDS } from "../instruments/settings.js";
 import { LEVELS, protectable, settable } from "../instruments/supply.js";
 import type { Bench, DeviceConfig } from "./bench.js";
 import type { BenchEntry, DeviceEntry } from "./bench-schema.js";
 import type { Findings } from "./findings.js";
 
 const DEFAULT_RETRIES = 2;
-
-export const HIGHEST_ADDRESS = { modbus: 255, simple: 99 } as const;
-
-/** Where a family's document lists its speeds. */
-const BAUDS_OF: Partial<Record<Model["family"], readonly number[]>> = {
-  dp1: DP1_BAUDS,
-  dpm: [2400, 4800, 9600, 19200, 38400, 57600, 115200],
-};
 
 export function readDevices(
   bench: BenchEntry,
@@ -29,12 +19,13 @@ export function readDevices(
   findings: Findings,
 ): Pick<Bench, "devices" | "profiles"> {
   const devices = new Map<string, DeviceConfig>();
-  const profiles = new Map<string, ProfileModel>();
+  const profiles = new Map<string, Model & { file: SourceFile }>();
 
   function findModel(written: string): Model {
-    if (!/\.jsonc?$/i.test(written)) return builtInModel(written);
+    const modelFrom = FAMILIES.find((family) => family.modelFrom)?.modelFrom;
+    if (!modelFrom || !/\.jsonc?$/i.test(written)) return builtInModel(written);
     const path = resolve(dirname(benchPath), written);
-    const profile = profiles.get(path) ?? loadProfile(path);
+    const profile = profiles.get(path) ?? modelFrom(path);
     profiles.set(path, profile);
     return profile;
   }
@@ -50,8 +41,7 @@ export function readDevices(
       bus,
       address: entry.address ?? 1,
       protocol: entry.protocol ?? model.protocols[0],
-      writeFunction: entry.writeFunction,
-      lineEnd: entry.lineEnd,
+      ...ownKeysOf(entry),
       paceMs: entry.pace,
       timeoutMs: entry.timeout,
       retries: entry.retries ?? DEFAULT_RETRIES,
@@ -79,12 +69,15 @@ function builtInModel(written: string): Model {
 }
 
 function checkKeys({ name, model, protocol, max }: DeviceConfig, entry: DeviceEntry, findings: Findings): void {
-  function onlyFor(key: keyof DeviceEntry, fits: boolean, whom: string): void {
-    if (fits || entry[key] === undefined) return;
+  function onlyFor(key: string, fits: boolean, whom: string): void {
+    if (fits || entry[key as keyof DeviceEntry] === undefined) return;
     findings.add(["devices", name, key], `"${key}" is only for ${whom}, which ${name} is not. Remove it.`, "key");
   }
-  onlyFor("writeFunction", model.family === "dps", "a DPS");
-  onlyFor("lineEnd", model.family === "dpm" && protocol === "simple", "a DPM in the simple protocol");
+  for (const { id, called, benchKeys = {} } of FAMILIES) {
+    for (const [key, { only }] of Object.entries(benchKeys)) {
+      onlyFor(key, model.family === id && (!only || only.protocol === protocol), only?.called ?? called);
+    }
+  }
   onlyFor("max", model.kind === "supply", "a supply");
   onlyFor("groups", model.kind === "supply", "a supply");
   if (model.kind !== "supply") return;
@@ -101,14 +94,15 @@ function checkKeys({ name, model, protocol, max }: DeviceConfig, entry: DeviceEn
 
 function checkWiring({ name, model, protocol, address, bus }: DeviceConfig, findings: Findings): void {
   if (!model.protocols.includes(protocol)) {
-    findings.add(["devices", name, "protocol"], `${name}, a ${model.name}, speaks only Modbus. Remove "protocol".`);
+    const spoken = model.protocols.map((each) => protocolNamed(each).title).join(" and ");
+    findings.add(["devices", name, "protocol"], `${name}, a ${model.name}, speaks only ${spoken}. Remove "protocol".`);
   }
-  const highest = HIGHEST_ADDRESS[protocol];
+  const { highestAddress: highest, title } = protocolNamed(protocol);
   if (address < 1 || address > highest) {
-    const where = protocol === "simple" ? " in the simple protocol" : "";
+    const where = protocol === MODBUS.name ? "" : ` in the ${title}`;
     findings.add(["devices", name, "address"], `${address} cannot be an address${where}. Use 1 to ${highest}.`);
   }
-  const bauds = BAUDS_OF[model.family];
+  const { bauds } = model;
   if (bauds && !bauds.includes(bus.baud)) {
     const message = `${name}, a ${model.name}, cannot work at ${bus.baud} baud. Use one of: ${bauds.join(", ")}.`;
     findings.add(["buses", bus.name, "baud"], message);

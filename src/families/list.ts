@@ -1,8 +1,56 @@
+// The one way into this folder.
 import type { Model } from "../instruments/instrument.js";
-import { DP1 } from "./dp1/driver.js";
-import { DPM_MODELS } from "./dpm/driver.js";
-import { DPS_MODELS } from "./dps/driver.js";
-import { MPS_MODELS } from "./mps/driver.js";
+import { readRegisters } from "../protocol/modbus.js";
+import { dp1 } from "./dp1/family.js";
+import { dpm } from "./dpm/family.js";
+import { dps } from "./dps/family.js";
+import type { BenchKey, Family, Protocol, Setting } from "./family.js";
+import { mps } from "./mps/family.js";
+import { profile } from "./profile/family.js";
 
-/** Every model that a bench file can name without a profile. */
-export const MODELS: readonly Model[] = [...DPS_MODELS, ...DPM_MODELS, ...MPS_MODELS, DP1];
+export type { Probe, Protocol, Sighting } from "./family.js";
+
+export const FAMILIES: readonly Family[] = [dps, dpm, mps, dp1, profile];
+
+/** Every built-in model. */
+export const MODELS: readonly Model[] = FAMILIES.flatMap(({ models }) => models);
+
+export const SETTINGS: Record<string, Setting> = Object.assign({}, ...FAMILIES.map(({ settings }) => settings));
+export const BENCH_KEYS: Record<string, BenchKey> = Object.assign({}, ...FAMILIES.map(({ benchKeys }) => benchKeys));
+
+/** Every family that speaks Modbus has it. */
+const COMMON_REGISTER = 1;
+
+export const MODBUS: Protocol = {
+  name: "modbus",
+  title: "Modbus",
+  highestAddress: 255,
+  // Those of the slowest family, the DPS.
+  scanRules: { paceMs: 500, timeoutMs: 700 },
+  async recognise(attach) {
+    const probe = attach();
+    if ((await probe.ask(readRegisters(probe.address, COMMON_REGISTER, 1), 0)) === "silent") return undefined;
+    for (const { recognise } of FAMILIES.flatMap(({ scan }) => scan ?? []).sort((a, b) => a.rank - b.rank)) {
+      const recognised = await recognise(probe);
+      if (recognised) return recognised;
+    }
+    return { name: "an unknown Modbus device", note: "If it is a sensor, a profile can describe it" };
+  },
+};
+
+export const PROTOCOLS: readonly Protocol[] = [MODBUS, ...FAMILIES.flatMap(({ protocol }) => protocol ?? [])];
+
+export function protocolNamed(name: string): Protocol {
+  return PROTOCOLS.find((protocol) => protocol.name === name) ?? MODBUS;
+}
+
+/** For a message: the families with a model that passes `test`, such as "a DP1". */
+export function whoever(test: (model: Model) => unknown): string {
+  const families = FAMILIES.filter(({ models }) => models.some(test));
+  return families.map(({ called }) => called).join(" or ");
+}
+
+/** What a device has of the families' own keys. */
+export function ownKeysOf(device: object): object {
+  return Object.fromEntries(Object.entries(device).filter(([key]) => Object.hasOwn(BENCH_KEYS, key)));
+}

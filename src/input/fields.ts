@@ -68,3 +68,12 @@ export function wholeNumber(min: number, max: number): z.ZodType<number, unknown
 export const value = z.union([z.string(), z.number(), z.boolean()]);
 
 export const schemaKey = z.string().optional().describe("Where an editor finds the JSON Schema. benchseq ignores it.");
+
+/** Reads true, "on", "yes" and their opposites. Anything else comes back as it was. */
+export function respellFlag(given: unknown): unknown {
+  if (typeof given !== "string") return given;
+  if (/^\s*(true|on|yes)\s*$/i.test(given)) return true;
+  return /^\s*(false|off|no)\s*$/i.test(given) ? false : given;
+}
+
+export const flag = z.preprocess(respellFlag, z.boolean());

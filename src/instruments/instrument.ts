@@ -1,6 +1,6 @@
 import type { Station, StationRules, Ticket } from "../bus/station.js";
 import type { Channel, DeviceKind, Value } from "../core/channel.js";
-import type { LineEnd } from "../families/dpm/text-protocol.js";
+import type { Request } from "../protocol/request.js";
 import type { Settings } from "./settings.js";
 
 export type Level = "voltage" | "current";
@@ -84,14 +84,10 @@ export interface Supply extends Output {
   };
 }
 
-/** How one unit is reached and spoken to. */
+/** How one unit is reached and spoken to. Its family's own bench keys stand beside these. */
 export interface Wiring {
   address: number;
-  protocol: "modbus" | "simple";
-  /** For a DPS. */
-  writeFunction?: 6 | 16;
-  /** For a DPM in the simple protocol. */
-  lineEnd?: LineEnd;
+  protocol: string;
 }
 
 export interface DriverContext extends Wiring {
@@ -102,18 +98,39 @@ export interface DriverContext extends Wiring {
   warn(text: string): void;
 }
 
+/** The lowest and highest values that a channel can read, in its unit. Either may be infinite. */
+export interface Reach {
+  min: number;
+  max: number;
+  /** True if `max` is only a value that it surely stays below. */
+  loose?: boolean;
+}
+
+/** A channel that a user's file describes. */
+export interface DescribedChannel {
+  name: string;
+  unit: string;
+  /** The unit as the file has it. */
+  writtenUnit: string;
+  reach: Reach;
+}
+
 interface BaseModel {
   name: string;
   family: string;
   kind: DeviceKind;
   channels: readonly Channel[];
   /** What `configure` can change. */
-  settings: readonly (keyof Settings)[];
+  settings: readonly string[];
   canZero?: boolean;
+  /** Where its document lists its speeds. */
+  bauds?: readonly number[];
+  /** A broadcast that gives every unit of its family on the line this address. */
+  readdressAll?(address: number): Request<void>;
   /** How many short requests a reading takes as long as. 1 by default. */
   requestsPerReading?: number;
   /** The protocols that it speaks, the factory setting first. */
-  protocols: readonly [Wiring["protocol"], ...Wiring["protocol"][]];
+  protocols: readonly [string, ...string[]];
   rules(wiring: Wiring): Omit<StationRules, "retries">;
 }
 
@@ -127,7 +144,6 @@ export interface OutputModel extends BaseModel {
 
 export interface SupplyModel extends OutputModel {
   kind: "supply";
-  family: "dps" | "dpm" | "mps";
   /** Empty where the maker gives none. */
   rating: Protection;
   /** The resolution of set points and protection values. */
@@ -140,7 +156,9 @@ export interface SupplyModel extends OutputModel {
 
 export interface SensorModel extends BaseModel {
   kind: "pressure" | "sensor";
-  family: "dp1" | "profile";
+  /** That of every channel which `fields` does not describe. */
+  reach?: Reach;
+  fields?: readonly DescribedChannel[];
   driver(context: DriverContext): Instrument;
 }
 

@@ -1,13 +1,6 @@
-import type { Field, ProfileModel } from "../families/profile/driver.js";
-import { type DeviceSpec, isSupply } from "./instrument.js";
+import { type DescribedChannel, type DeviceSpec, isSupply, type Reach } from "./instrument.js";
 
-/** The lowest and highest values that a channel can read, in its unit. Either may be infinite. */
-export interface Reach {
-  min: number;
-  max: number;
-  /** True if `max` is only a value that it surely stays below. */
-  loose?: boolean;
-}
+export type { DescribedChannel, Reach };
 
 export const UNKNOWN_REACH: Reach = { min: -Infinity, max: Infinity };
 
@@ -15,13 +8,13 @@ export const UNKNOWN_REACH: Reach = { min: -Infinity, max: Infinity };
 const CEILING_TO_RATING = 10;
 
 /** Undefined for a device that no profile describes. */
-export function fieldOf({ model }: DeviceSpec, channel: string): Field | undefined {
-  return model.family === "profile" ? (model as ProfileModel).fields.find(({ name }) => name === channel) : undefined;
+export function fieldOf({ model }: DeviceSpec, channel: string): DescribedChannel | undefined {
+  return "fields" in model ? model.fields?.find(({ name }) => name === channel) : undefined;
 }
 
 export function reachOf(device: DeviceSpec, channel: string): Reach {
   const { model, max: ceilings } = device;
-  if (model.family === "dp1") return { min: -0x8000, max: 0x7fff };
+  if ("reach" in model && model.reach) return model.reach;
   if (!isSupply(device)) return fieldOf(device, channel)?.reach ?? UNKNOWN_REACH;
 
   const { rating } = device.model;

@@ -3,7 +3,7 @@ import { type Channel, MODES } from "../core/channel.js";
 import { roundTo, tidy } from "../core/decimal.js";
 import { invalidInput } from "../core/errors.js";
 import { formatQuantity } from "../core/quantity.js";
-import type { DeviceSpec, Level, Levels, Protection, SupplyModel } from "./instrument.js";
+import type { DeviceSpec, Level, Levels, Model, Protection, SupplyModel } from "./instrument.js";
 
 export const UNIT_OF = { voltage: "V", current: "A", power: "W" } as const;
 export const LEVELS = ["voltage", "current"] as const;
@@ -25,6 +25,11 @@ export function supplyChannels(decimals: SupplyModel["decimals"], ...more: Chann
     { name: "mode", kind: "state", states: MODES },
     ...more,
   ];
+}
+
+/** True where the maker gives no rating. */
+export function needsCeilings(model: Model): boolean {
+  return model.kind === "supply" && LEVELS.some((level) => model.rating[level] === undefined);
 }
 
 /** With all of its digits, since it is judged. */

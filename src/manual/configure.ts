@@ -1,22 +1,17 @@
 import type { DeviceConfig } from "../bench/bench.js";
 import { formatValue, type Value } from "../core/channel.js";
-import { formatDuration } from "../core/duration.js";
 import { invalidInput } from "../core/errors.js";
+import { SETTINGS } from "../families/list.js";
 import type { Supply } from "../instruments/instrument.js";
-import type { Settings } from "../instruments/settings.js";
+import { optionFor, type Settings } from "../instruments/settings.js";
 import { type BenchAccess, commandTicket, identify, withPorts } from "./access.js";
 import { changeAddress, changeBaud, checkAddressIsFree, readdressByBroadcast } from "./relink.js";
 
 export interface Configuration {
   settings: Settings;
   zero: boolean;
-  /** Sends the new address to every device on the line, for a DP1 whose own is not known. */
+  /** Sends the new address to every device on the line, for a unit whose own is not known. */
   broadcast: boolean;
-}
-
-/** The command-line option for a setting: "--key-lock". */
-export function optionFor(setting: string): string {
-  return `--${setting.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
 }
 
 /** Changes a device's settings, and reads each one back. Those that cut the link come last. */
@@ -32,7 +27,7 @@ export async function configure(access: BenchAccess, found: DeviceConfig, wanted
 
 function check({ bench }: BenchAccess, device: DeviceConfig, { settings, zero, broadcast }: Configuration): void {
   const { name, model } = device;
-  const offered = [...model.settings, ...(model.family === "dp1" ? ["zero"] : [])].map(optionFor);
+  const offered = [...model.settings, ...(model.canZero ? ["zero"] : [])].map(optionFor);
   const given = [...Object.keys(settings), ...(zero ? ["zero"] : [])].map(optionFor);
   const subject = `${name}, a ${model.name},`;
   if (offered.length === 0) throw invalidInput(`${subject} has no settings that benchseq can change.`);
@@ -63,7 +58,8 @@ function writeSettings(access: BenchAccess, device: DeviceConfig, settings: Sett
   });
 }
 
-function settingText(name: string, value: Value): string {
-  if (name === "responseTime" && typeof value === "number") return formatDuration(value);
+function settingText(name: string, value: Value = ""): string {
+  const show = SETTINGS[name]?.showNumber;
+  if (show && typeof value === "number") return show(value);
   return formatValue(value, { unit: null, decimals: null });
 }

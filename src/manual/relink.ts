@@ -1,10 +1,9 @@
-// A DP1's address and baud. Each change cuts the link, so it is confirmed by finding the unit at its new place.
+// A unit's address and baud. Each change cuts the link, so it is confirmed by finding the unit at its new place.
 import type { Bench, DeviceConfig } from "../bench/bench.js";
 import { isGateway } from "../bus/tcp.js";
 import { Cancellation } from "../core/cancellation.js";
 import { BenchseqError, hasCode, invalidInput } from "../core/errors.js";
-import { readdressAll } from "../families/dp1/driver.js";
-import { DP1_BAUDS, type Settings } from "../instruments/settings.js";
+import type { Settings } from "../instruments/settings.js";
 import { type BenchAccess, commandTicket, identify, withPorts } from "./access.js";
 
 /** Whatever is at an unknown address could be a DPS, which is slow. */
@@ -21,7 +20,9 @@ function namesOf(devices: readonly DeviceConfig[]): string {
 }
 
 export function checkAddressIsFree(bench: Bench, device: DeviceConfig, address: number): void {
-  const owner = neighboursOf(bench, device).find((other) => other.address === address && other.protocol === "modbus");
+  const owner = neighboursOf(bench, device).find(
+    (other) => other.address === address && other.protocol === device.protocol,
+  );
   if (owner) throw invalidInput(`${owner.name} is at address ${address} on bus ${device.bus.name}. Choose another.`);
 }
 
@@ -87,13 +88,15 @@ export async function readdressByBroadcast(
   device: DeviceConfig,
   address: number,
 ): Promise<DeviceConfig> {
-  const { bus } = device;
+  const { bus, model } = device;
+  const request = model.readdressAll?.(address);
+  if (!request) throw invalidInput(`${device.name}, a ${model.name}, takes no broadcast. Remove --broadcast.`);
   const neighbours = neighboursOf(access.bench, device);
   access.say(
-    `Every device on the line ${bus.port} will hear this broadcast: each DP1 takes address ${address}, and any other ` +
+    `Every device on the line ${bus.port} will hear this broadcast: each ${model.name} takes address ${address}, and any other ` +
       `Modbus device takes it as a write to its register 5.${neighbours.length > 0 ? ` The bench also has ${namesOf(neighbours)} there.` : ""}`,
   );
-  for (const other of neighbours.filter(({ model }) => model.family === "dp1")) {
+  for (const other of neighbours.filter((each) => each.model.family === model.family)) {
     if ((await whoIsAt(access, other)) !== "it") continue;
     const advice = `Nothing was sent. Disconnect ${other.name} first.`;
     throw new BenchseqError(
@@ -102,18 +105,19 @@ export async function readdressByBroadcast(
     );
   }
   if ((await whoIsAtAddress(access, device, address)) === "other") throw taken(address);
-  await withPorts(access, [device], async (open) => open.buses.get(bus.name)?.broadcast(readdressAll(address)));
+  await withPorts(access, [device], async (open) => open.buses.get(bus.name)?.broadcast(request));
   return confirmAddress(access, device, address);
 }
 
 export async function changeBaud(access: BenchAccess, device: DeviceConfig, baud: Settings["baud"]): Promise<void> {
   const { name, bus, benchFile } = device;
+  const { bauds = [] } = device.model;
   await send(access, device, { baud });
   if (isGateway(bus.port) && !access.simulation && baud !== bus.baud) {
     const advice = `Set the gateway and buses.${bus.name}.baud in ${benchFile} to match, then try \`benchseq read\`.`;
     return access.say(`${name} was sent its new baud, which cannot be confirmed through a gateway. ${advice}`);
   }
-  for (const candidate of DP1_BAUDS.filter((each) => baud === "switch" || each === baud)) {
+  for (const candidate of bauds.filter((each) => baud === "switch" || each === baud)) {
     if ((await whoIsAt(uncancellable(access), { ...device, bus: { ...bus, baud: candidate } })) !== "it") continue;
     access.say(`${name} answers at ${candidate} baud.`);
     if (candidate === bus.baud) return;
@@ -121,6 +125,6 @@ export async function changeBaud(access: BenchAccess, device: DeviceConfig, baud
     const others = neighbours.length > 0 ? `, and change ${namesOf(neighbours)} to match` : "";
     return access.say(`Now set buses.${bus.name}.baud to ${candidate} in ${benchFile}${others}.`);
   }
-  const advice = "Switch it off and on, then look for it with `benchseq scan --baud 9600,19200`.";
+  const advice = `Switch it off and on, then look for it with \`benchseq scan --baud ${bauds.join()}\`.`;
   throw new BenchseqError("INSTRUMENT", `${name} does not answer at its new baud. ${advice}`);
 }

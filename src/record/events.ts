@@ -25,7 +25,7 @@ export interface DeviceInfo {
   benchName: string;
   kind: DeviceKind;
   model: string;
-  protocol: "modbus" | "simple";
+  protocol: string;
   bus: string;
   port: string;
   baud: number;

@@ -1,12 +1,13 @@
-import { HIGHEST_ADDRESS } from "../bench/read-devices.js";
 import { Bus } from "../bus/bus.js";
 import type { Transport } from "../bus/transport.js";
 import { invalidInput } from "../core/errors.js";
 import { quote } from "../core/text.js";
+import { MODBUS, ownKeysOf, PROTOCOLS, type Sighting } from "../families/list.js";
+import { needsCeilings } from "../instruments/supply.js";
 import type { Access } from "../manual/access.js";
-import { recogniseModbus, recogniseText, type Sighting } from "./recognise.js";
+import { recognise } from "./recognise.js";
 
-/** The ceilings that an MPS must have. They are low, so that a guess harms nothing. */
+/** For a supply that must have ceilings. They are low, so that a guess harms nothing. */
 export const GUESSED_CEILINGS = { voltage: "5 V", current: "1 A" };
 
 export interface Search {
@@ -26,7 +27,7 @@ export function parseAddresses(text: string): number[] {
     const match = /^\s*(\d+)\s*(?:[-–]\s*(\d+)\s*)?$/.exec(part);
     const first = Number(match?.[1]);
     const last = Number(match?.[2] ?? first);
-    if (first >= 1 && last >= first && last <= HIGHEST_ADDRESS.modbus) {
+    if (first >= 1 && last >= first && last <= MODBUS.highestAddress) {
       return Array.from({ length: last - first + 1 }, (_, index) => first + index);
     }
     throw invalidInput(`--addresses cannot be ${quote(text)}. Write it like 1-8 or 1,4,10-12, from 1 to 255.`);
@@ -34,7 +35,7 @@ export function parseAddresses(text: string): number[] {
   return [...new Set(addresses)];
 }
 
-/** Tries each address in both protocols. It only reads. Rejects with `LINK` if the port cannot be opened. */
+/** Tries each address in every protocol. It only reads. Rejects with `LINK` if the port cannot be opened. */
 export async function scanLine({ clock, trace, cancellation }: Access, search: Search): Promise<void> {
   const { port, baud, timeoutMs } = search;
   // To the bus, a port that will not open and an address that is silent are both a lost link.
@@ -48,8 +49,8 @@ export async function scanLine({ clock, trace, cancellation }: Access, search: S
   try {
     for (const address of search.addresses) {
       search.onAddress(address);
-      for (const recognise of address > HIGHEST_ADDRESS.simple ? [recogniseModbus] : [recogniseModbus, recogniseText]) {
-        const sighting = await recognise({ bus, address, timeoutMs, cancellation });
+      for (const protocol of PROTOCOLS.filter(({ highestAddress }) => address <= highestAddress)) {
+        const sighting = await recognise({ bus, address, timeoutMs, cancellation }, protocol);
         if (portError) throw portError;
         if (sighting) search.onSighting(sighting);
       }
@@ -62,7 +63,8 @@ export async function scanLine({ clock, trace, cancellation }: Access, search: S
 /** A bench file for the instruments that have a model. The first supply is "psu", as in the plans of `init`. */
 export function benchFileFor(port: string, baud: number, sightings: readonly Sighting[]): string {
   const counts = { psu: 0, pressure: 0 };
-  const devices = sightings.flatMap(({ model, address, protocol, lineEnd }) => {
+  const devices = sightings.flatMap((sighting) => {
+    const { model, address, protocol } = sighting;
     if (!model) return [];
     const stem = model.kind === "supply" ? "psu" : "pressure";
     const number = ++counts[stem];
@@ -71,8 +73,8 @@ export function benchFileFor(port: string, baud: number, sightings: readonly Sig
       bus: "main",
       address,
       protocol: model.protocols.length > 1 ? protocol : undefined,
-      lineEnd,
-      max: model.family === "mps" ? GUESSED_CEILINGS : undefined,
+      ...ownKeysOf(sighting),
+      max: needsCeilings(model) ? GUESSED_CEILINGS : undefined,
     };
     return [[number === 1 ? stem : `${stem}${number}`, device] as const];
   });

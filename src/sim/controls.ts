@@ -1,6 +1,5 @@
 import { tidy } from "../core/decimal.js";
 import { BenchseqError } from "../core/errors.js";
-import { MpsUnit } from "../families/mps/simulated.js";
 import type { Levels } from "../instruments/instrument.js";
 import type { Trip } from "./config/config.js";
 import type { PowerStage } from "./power-stage.js";
@@ -19,7 +18,7 @@ export interface UnitState {
   /** The most that the load has ever seen. */
   highestVoltage: number;
   highestCurrent: number;
-  /** True while an MPS's panel is locked out. */
+  /** True while its panel is locked out. */
   remote: boolean;
   /** What a sensor is exposed to, by channel. */
   values: Record<string, number>;
@@ -58,7 +57,7 @@ export class UnitControls {
       protection: stage?.trips.at(-1) ?? "none",
       highestVoltage: tidy(stage?.highestVoltage ?? 0),
       highestCurrent: tidy(stage?.highestCurrent ?? 0),
-      remote: unit instanceof MpsUnit && unit.remote,
+      remote: unit.remote,
       values: Object.fromEntries([...unit.signals].map(([name, signal]) => [name, signal.actual()])),
       address,
       writes,

@@ -5,7 +5,7 @@ import type { Clock, Timer } from "../core/clock.js";
 import { Adapter } from "./adapter.js";
 import type { Agenda } from "./agenda.js";
 import type { ReplyFaults } from "./reply-faults.js";
-import { type HeardRequest, RequestReader } from "./requests.js";
+import { type HeardRequest, type RequestAt, RequestReader } from "./requests.js";
 import type { Unit } from "./unit.js";
 
 /** Sums of wire times are not exact. */
@@ -17,6 +17,7 @@ const JITTER_MS = 25;
 export interface LineContext {
   bus: BusConfig;
   units: readonly Unit[];
+  parsers: readonly RequestAt[];
   clock: Clock;
   agenda: Agenda;
   faults: ReplyFaults;
@@ -53,8 +54,8 @@ export class Line {
   }
 
   open(listener: Listener, baud: number, lasting = false): Connection {
-    const { clock, agenda, echoes } = this.#context;
-    const reader = new RequestReader();
+    const { clock, agenda, echoes, parsers } = this.#context;
+    const reader = new RequestReader(parsers);
     const heard = (request: HeardRequest, bytesAfter: number): void =>
       this.#hear(request, this.#sentUntil - wireMs(bytesAfter, baud), baud);
     const send = (bytes: Uint8Array): void => {

@@ -1,5 +1,5 @@
 import type { Trip } from "./config/config.js";
-import type { UnitContext } from "./unit.js";
+import type { UnitContext } from "./unit-context.js";
 
 /** What the last user left in every supply: more than most units under test would survive. */
 export const LEFT_OVER = { voltage: 24, current: 4 } as const;

@@ -1,7 +1,6 @@
 // What a dirty line and a cheap adapter do to a reply on its way to the host.
 
 import type { Random } from "../core/random.js";
-import { withCrc } from "../protocol/crc.js";
 import type { Agenda } from "./agenda.js";
 import type { Fault, FaultKind } from "./config/config.js";
 import type { Unit } from "./unit.js";
@@ -92,14 +91,6 @@ export class ReplyFaults {
   #fromStranger(unit: Unit, reply: Uint8Array): Uint8Array {
     let address = 1;
     while (this.#units.some((other) => other.address === address)) address++;
-    if (unit.device.protocol === "simple") {
-      const rest = Buffer.from(reply)
-        .toString("latin1", 3)
-        .replace(/=\d+/, `=${this.#below(10_000)}`);
-      return Buffer.from(`:${String(address).padStart(2, "0")}${rest}`, "latin1");
-    }
-    const isData = (index: number): boolean => index >= 3 && (reply[1] === 0x03 || reply[1] === 0x04);
-    const body = Array.from(reply.subarray(0, -2), (byte, index) => (isData(index) ? this.#below(256) : byte));
-    return withCrc([address, ...body.slice(1)]);
+    return unit.asStranger(reply, address, (limit) => this.#below(limit));
   }
 }

@@ -1,34 +1,30 @@
 // Requests as an instrument hears them. Nothing here comes from the drivers' side, but for the CRC.
 import { hasSoundCrc } from "../protocol/crc.js";
 
-export interface ModbusRequest {
-  protocol: "modbus";
+export interface HeardRequest {
+  protocol: string;
   address: number;
+  /** Its length on the wire. */
+  size: number;
+}
+
+/** The whole request that begins at `start`, if there is one. */
+export type RequestAt = (bytes: Uint8Array, start: number) => HeardRequest | undefined;
+
+export interface ModbusRequest extends HeardRequest {
+  protocol: "modbus";
   functionCode: number;
   first: number;
   count: number;
   /** What a write carries. */
   words: number[];
-  /** Its length on the wire. */
-  size: number;
 }
 
-export interface TextRequest {
-  protocol: "simple";
-  address: number;
-  writes: boolean;
-  functionNumber: number;
-  operands: number[];
-  size: number;
+export function isModbus(request: HeardRequest): request is ModbusRequest {
+  return request.protocol === "modbus";
 }
 
-export type HeardRequest = ModbusRequest | TextRequest;
-
-const COLON = 0x3a;
-const LINE_FEED = 0x0a;
 const LONGEST_FRAME = 264;
-const LONGEST_LINE = 32;
-const TEXT = /^:(\d\d)([rw])(\d\d)=(\d+(?:,\d+)*)[,.]{0,2}\r?\n$/;
 const NOTHING: Uint8Array = new Uint8Array(0);
 
 function wordAt(bytes: Uint8Array, at: number): number {
@@ -56,33 +52,23 @@ function modbusAt(bytes: Uint8Array, start: number): ModbusRequest | undefined {
   return { protocol: "modbus", address: bytes[start] ?? 0, functionCode, first, count, words, size };
 }
 
-function textAt(bytes: Uint8Array, start: number): TextRequest | undefined {
-  const size = bytes[start] === COLON ? bytes.indexOf(LINE_FEED, start) + 1 - start : 0;
-  if (size <= 0 || size > LONGEST_LINE) return undefined;
-  let text = "";
-  for (let at = start; at < start + size; at++) text += String.fromCharCode(bytes[at] ?? 0);
-  const match = TEXT.exec(text);
-  if (!match) return undefined;
-  return {
-    protocol: "simple",
-    address: Number(match[1]),
-    writes: match[2] === "w",
-    functionNumber: Number(match[3]),
-    operands: (match[4] ?? "").split(",").map(Number),
-    size,
-  };
-}
-
 /** Finds the requests in a stream of bytes, however it is cut up and whatever lies between them. */
 export class RequestReader {
+  readonly #parsers: readonly RequestAt[];
   #rest = NOTHING;
+
+  /** It knows Modbus, and the protocols of `parsers`. */
+  constructor(parsers: readonly RequestAt[]) {
+    this.#parsers = [...parsers, modbusAt];
+  }
 
   /** Calls `heard` for each request that `piece` completes, with the number of bytes that follow it in `piece`. */
   push(piece: Uint8Array, heard: (request: HeardRequest, bytesAfter: number) => void): void {
     const bytes = this.#rest.length === 0 ? piece : Buffer.concat([this.#rest, piece]);
     let used = 0;
     for (let start = 0; start < bytes.length; start++) {
-      const request = textAt(bytes, start) ?? modbusAt(bytes, start);
+      let request: HeardRequest | undefined;
+      for (const requestAt of this.#parsers) request ??= requestAt(bytes, start);
       if (!request) continue;
       used = start + request.size;
       start = used - 1;

@@ -3,26 +3,18 @@ import type { Transport } from "../bus/transport.js";
 import type { Clock } from "../core/clock.js";
 import { BenchseqError } from "../core/errors.js";
 import { seededRandom } from "../core/random.js";
-import { Dp1Unit } from "../families/dp1/simulated.js";
-import { DpmUnit } from "../families/dpm/simulated.js";
-import { DpsUnit } from "../families/dps/simulated.js";
-import { MpsUnit } from "../families/mps/simulated.js";
-import { ProfileUnit } from "../families/profile/simulated.js";
-import type { Model } from "../instruments/instrument.js";
+import { FAMILIES } from "../families/list.js";
 import { Agenda } from "./agenda.js";
 import type { Fault } from "./config/config.js";
 import { UnitControls } from "./controls.js";
 import { Line } from "./line.js";
 import { ReplyFaults } from "./reply-faults.js";
-import type { Unit, UnitContext } from "./unit.js";
+import type { Unit } from "./unit.js";
 
-const UNITS: Record<Model["family"], new (context: UnitContext) => Unit> = {
-  dps: DpsUnit,
-  dpm: DpmUnit,
-  mps: MpsUnit,
-  dp1: Dp1Unit,
-  profile: ProfileUnit,
-};
+const SIMULATED = new Map(
+  await Promise.all(FAMILIES.map(async ({ id, simulated }) => [id, await simulated()] as const)),
+);
+const PARSERS = [...SIMULATED.values()].flatMap(({ requestAt }) => requestAt ?? []);
 
 function named<T>(things: ReadonlyMap<string, T>, name: string): T {
   const thing = things.get(name);
@@ -50,12 +42,8 @@ export class Simulation {
     this.#agenda = agenda;
     for (const [name, device] of bench.devices) {
       const config = named(bench.simulation.devices, name);
-      const unit = new UNITS[device.model.family]({
-        device,
-        config,
-        agenda,
-        random: seededRandom(seed, `unit ${name}`),
-      });
+      const { SimulatedUnit } = named(SIMULATED, device.model.family);
+      const unit = new SimulatedUnit({ device, config, agenda, random: seededRandom(seed, `unit ${name}`) });
       this.#units.set(name, unit);
       this.#controls.set(name, new UnitControls(unit, () => agenda.catchUp()));
     }
@@ -106,6 +94,7 @@ export class Simulation {
     return new Line({
       bus,
       units,
+      parsers: PARSERS,
       clock,
       agenda,
       faults: new ReplyFaults(faults, units, agenda, seededRandom(seed, `line ${bus.name}`)),

@@ -1,17 +1,18 @@
 import type { DeviceConfig } from "../bench/bench.js";
-import type { Random } from "../core/random.js";
 import { withCrc } from "../protocol/crc.js";
-import type { Agenda } from "./agenda.js";
-import type { DeviceSimulation, Noise } from "./config/config.js";
+import type { Noise } from "./config/config.js";
 import type { PowerStage } from "./power-stage.js";
-import type { HeardRequest, ModbusRequest } from "./requests.js";
+import { type HeardRequest, isModbus, type ModbusRequest, type RequestAt } from "./requests.js";
 import { Signal } from "./signal.js";
+import type { UnitContext } from "./unit-context.js";
 
-export interface UnitContext {
-  device: DeviceConfig;
-  config: DeviceSimulation;
-  agenda: Agenda;
-  random: Random;
+export type { UnitContext };
+
+/** What a family's simulated.ts exports. */
+export interface SimulatedFamily {
+  SimulatedUnit: new (context: UnitContext) => Unit;
+  /** For a protocol of its own. */
+  requestAt?: RequestAt;
 }
 
 /** Modbus exception codes. */
@@ -57,6 +58,11 @@ export abstract class Unit {
     for (const [name, signal] of context.config.signals) this.signals.set(name, new Signal(signal, context.agenda));
   }
 
+  /** True while its panel is locked out. */
+  get remote(): boolean {
+    return false;
+  }
+
   /** From the end of a request to the start of its reply. */
   replyMs(): number {
     return this.context.config.replyMs ?? USUAL_REPLY_MS;
@@ -72,13 +78,20 @@ export abstract class Unit {
 
   /** Carries a request out, and gives the reply if there is one. With `ignoresWrite`, a write is only acknowledged. */
   answer(request: HeardRequest, ignoresWrite: boolean): Uint8Array | undefined {
-    if (request.protocol !== "modbus") return undefined;
+    if (!isModbus(request)) return undefined;
     const { address, functionCode } = request;
     const result = this.#carryOut(request, ignoresWrite);
     if (typeof result === "number") return withCrc([address, functionCode | 0x80, result]);
     const body = request.words.length > 0 ? [address, functionCode] : [address, functionCode, result.length * 2];
     for (const word of result) body.push((word >> 8) & 0xff, word & 0xff);
     return withCrc(body);
+  }
+
+  /** `reply` as a unit at another address would give it, with values drawn from `below`. */
+  asStranger(reply: Uint8Array, address: number, below: (limit: number) => number): Uint8Array {
+    const isData = (index: number): boolean => index >= 3 && (reply[1] === 0x03 || reply[1] === 0x04);
+    const body = Array.from(reply.subarray(0, -2), (byte, index) => (isData(index) ? below(256) : byte));
+    return withCrc([address, ...body.slice(1)]);
   }
 
   /** Undefined if it has no such register. */

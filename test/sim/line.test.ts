@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { realClock } from "../../src/core/real-clock.js";
+import { requestAt } from "../../src/families/dpm/simulated.js";
 import { RequestReader } from "../../src/sim/requests.js";
 import { bytesOf, DP1, DPM_TEXT, DPS, framed, MPS } from "../families/frames.js";
 import { eventually } from "../support/cli.js";
@@ -46,7 +47,7 @@ test("requests are heard in any pieces, among noise", () => {
   const sizes = fc.infiniteStream(fc.integer({ min: 1, max: 20 }));
   const property = fc.property(fc.array(noisy, { maxLength: 5 }), sizes, (sent, pieceSizes) => {
     let rest = Buffer.concat(sent.flatMap(([noise, frame]) => [noise, bytesOf(frame)]));
-    const reader = new RequestReader();
+    const reader = new RequestReader([requestAt]);
     const heard = [];
     while (rest.length > 0) {
       const size = pieceSizes.next().value;

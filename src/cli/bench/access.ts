@@ -10,9 +10,8 @@ import { realClock } from "../../core/real-clock.js";
 import { printableLines } from "../../core/text.js";
 import { VirtualClock } from "../../core/virtual-clock.js";
 import { check } from "../../input/validate.js";
+import { optionFor } from "../../instruments/settings.js";
 import type { Access, BenchAccess } from "../../manual/access.js";
-import { optionFor } from "../../manual/configure.js";
-import { simulate } from "../../sim/simulation.js";
 import { stderr } from "../output.js";
 import { stopSignal } from "../signals.js";
 
@@ -64,7 +63,7 @@ export async function withAccess(
   const cancellation = new Cancellation();
   signal.addEventListener("abort", () => cancellation.cancel());
   const clock = simulated && !options.watch ? new VirtualClock() : realClock;
-  const simulation = simulated && simulate(simulated, clock);
+  const simulation = simulated && (await import("../../sim/simulation.js")).simulate(simulated, clock);
   const trace = options.trace ? say : undefined;
   if (simulation) say("SIMULATED: no instrument is touched, and nothing outlasts this command.");
   try {

@@ -1,5 +1,9 @@
 import { type Command, Option } from "commander";
+import { cutsLink, optionFor } from "../../instruments/settings.js";
 import { collect, examples } from "../help.js";
+
+/** The families take a while to load, and only the options of one command come from them. */
+const families = process.argv.includes("configure") ? await import("../../families/list.js") : undefined;
 
 export function addBenchCommands(program: Command): void {
   addSetUpCommands(program);
@@ -82,7 +86,7 @@ function addGroupsCommand(program: Command): void {
   const load = "benchseq groups import psu groups.json";
   const groups = program
     .command("groups")
-    .description("List, export and import a DPS's memory groups M0 to M9")
+    .description("List, export and import a supply's own memory groups M0 to M9")
     .addHelpText("after", examples(list, save, load));
 
   onBench(groups, "list", "Show a supply's groups", true)
@@ -90,35 +94,43 @@ function addGroupsCommand(program: Command): void {
     .addHelpText("after", examples(list))
     .action(async (device, options) => (await import("./groups.js")).listGroups(device, options));
 
-  onBench(groups, "export", "Save a DPS's groups as JSON")
-    .argument("<device>", "a DPS of the bench")
+  onBench(groups, "export", "Save a supply's own groups as JSON")
+    .argument("<device>", "a supply that holds its own groups")
     .argument("[file]", "a new file (default: standard output)")
     .addHelpText("after", examples(save))
     .action(async (device, file, options) => (await import("./groups.js")).exportGroups(device, file, options));
 
-  onBench(groups, "import", "Write the groups of a file into a DPS, within the bench's ceilings")
-    .argument("<device>", "a DPS of the bench")
+  onBench(groups, "import", "Write the groups of a file into a supply, within the bench's ceilings")
+    .argument("<device>", "a supply that holds its own groups")
     .argument("<file>", "as export writes it; what it leaves out stays as it is")
     .addHelpText("after", examples(load))
     .action(async (device, file, options) => (await import("./groups.js")).importGroupsFile(device, file, options));
 }
 
+function addSettingOptions(command: Command): void {
+  if (!families) return;
+  const { SETTINGS, whoever } = families;
+  const addSettings = (ofLink: boolean): void => {
+    for (const [name, { schema, argument, help = schema.description?.replace(/\.$/, "") }] of Object.entries(
+      SETTINGS,
+    )) {
+      if (cutsLink(name) === ofLink) command.option(`${optionFor(name)} <${argument}>`, help);
+    }
+  };
+  const zeroed = whoever((model) => model.canZero).replace(/\ban? /g, "");
+  const addressed = whoever((model) => model.readdressAll);
+  addSettings(false);
+  command.option("--zero", `${zeroed}: take the present pressure as zero`);
+  addSettings(true);
+  command.option(
+    "--broadcast",
+    `with --address, for ${addressed} whose address is unknown: every device on the line will hear it`,
+  );
+}
+
 function addConfigureCommand(program: Command): void {
-  onBench(program, "configure", "Change an instrument's own settings, and read them back")
+  const command = onBench(program, "configure", "Change an instrument's own settings, and read them back")
     .argument("<device>", "a device of the bench")
-    .option("--key-lock <on|off>", "DPS: lock the panel's keys")
-    .option("--backlight <0-5>", "DPS: the display's brightness")
-    .option("--on-at-power-up <on|off>", "DPS: whether the output comes on when the supply gets power")
-    .option("--min-voltage <quantity>", "MPS: the lowest voltage that it accepts")
-    .option("--max-voltage <quantity>", "MPS: the highest voltage that it accepts")
-    .option("--min-current <quantity>", "MPS: the lowest current that it accepts")
-    .option("--max-current <quantity>", "MPS: the highest current that it accepts")
-    .option("--unit <unit>", "DP1: what it displays: Pa, mmH2O, mbar, inWG, mmHg, daPa, kPa or hPa")
-    .option("--response-time <time>", "DP1: 0.5s, 1s, 2s, 4s, or switch to follow its DIP switch")
-    .option("--zero", "DP1: take the present pressure as zero")
-    .option("--baud <rate>", "DP1: 9600, 19200 or switch")
-    .option("--address <1-255>", "DP1: its new address")
-    .option("--broadcast", "with --address, for a DP1 whose address is unknown: every device on the line will hear it")
     .addHelpText(
       "after",
       examples(
@@ -128,6 +140,7 @@ function addConfigureCommand(program: Command): void {
       ),
     )
     .action(async (device, options) => (await import("./configure.js")).configureDevice(device, options));
+  addSettingOptions(command);
 }
 
 function addSimulateCommand(program: Command): void {

@@ -1,10 +1,8 @@
 import * as z from "zod";
-import { HIGHEST_ADDRESS } from "../../bench/read-devices.js";
-import { wholeNumber } from "../../input/fields.js";
-import { DP1_BAUDS } from "../../instruments/settings.js";
+import { SETTINGS } from "../../families/list.js";
+import type { Settings } from "../../instruments/settings.js";
 import { deviceNamed } from "../../manual/access.js";
 import { configure } from "../../manual/configure.js";
-import { settingKeys } from "../../plan/schema/settings.js";
 import { type BenchOptions, benchAt, parseOptions, withBench } from "./access.js";
 
 interface ConfigureOptions extends BenchOptions {
@@ -12,11 +10,8 @@ interface ConfigureOptions extends BenchOptions {
   broadcast?: boolean;
 }
 
-const settingsSchema = z.object({
-  ...settingKeys,
-  baud: z.preprocess((given) => Number(given) || given, z.literal([...DP1_BAUDS, "switch"])).optional(),
-  address: wholeNumber(1, HIGHEST_ADDRESS.modbus).optional(),
-});
+const schemas = Object.entries(SETTINGS).map(([name, { schema }]) => [name, schema]);
+const settingsSchema = z.object(Object.fromEntries(schemas)) as z.ZodType<Settings>;
 
 export async function configureDevice(name: string, options: ConfigureOptions): Promise<void> {
   const { zero = false, broadcast = false } = options;

@@ -7,9 +7,10 @@ import { watchForRivals } from "../../bus/rivals.js";
 import { isGateway } from "../../bus/tcp.js";
 import { BenchseqError, invalidInput } from "../../core/errors.js";
 import { count, quote } from "../../core/text.js";
+import { protocolNamed, type Sighting } from "../../families/list.js";
 import { positiveDuration } from "../../input/fields.js";
+import { needsCeilings } from "../../instruments/supply.js";
 import { recover } from "../../manual/access.js";
-import type { Sighting } from "../../setup/recognise.js";
 import { benchFileFor, GUESSED_CEILINGS, parseAddresses, scanLine } from "../../setup/scan.js";
 import { stderr, stdout } from "../output.js";
 import { type BenchOptions, benchAt, parseOptions, say, withAccess } from "./access.js";
@@ -83,11 +84,11 @@ function simulatedBus({ buses }: Bench, written: string): BusConfig {
 }
 
 function describe({ address, protocol, name, model, note }: Sighting, baud: number): string {
-  const found = `Found at address ${address}, ${baud} baud, ${protocol === "simple" ? "simple protocol" : "Modbus"}: ${name}.`;
+  const found = `Found at address ${address}, ${baud} baud, ${protocolNamed(protocol).title}: ${name}.`;
   if (!note) return found;
   if (!model) return `${found}\n  ${note}. It is left out of the bench file.`;
   const { voltage, current } = GUESSED_CEILINGS;
-  const ceilings = model.family === "mps" ? `, with ceilings of ${voltage} and ${current}` : "";
+  const ceilings = needsCeilings(model) ? `, with ceilings of ${voltage} and ${current}` : "";
   return `${found}\n  ${note}. The bench file says ${model.name}${ceilings}: correct that from its label.`;
 }
 

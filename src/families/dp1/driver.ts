@@ -1,17 +1,18 @@
 // The DP1 differential pressure transmitter.
+
 import type { Ticket } from "../../bus/station.js";
 import { formatDuration } from "../../core/duration.js";
 import type { DriverContext, Identity, Instrument, Reading, SensorModel } from "../../instruments/instrument.js";
-import { DP1_BAUDS, PRESSURE_UNITS, RESPONSE_TIMES_MS, type Settings } from "../../instruments/settings.js";
+import { PRESSURE_UNITS, type Settings } from "../../instruments/settings.js";
 import { expectWords, identifying, wrongInstrument } from "../../instruments/verify.js";
 import { BROADCAST, readRegisters, writeRegister } from "../../protocol/modbus.js";
 import type { Request } from "../../protocol/request.js";
 import { toInt16 } from "../../protocol/words.js";
+import { BAUDS, HIGHEST_ADDRESS, RESPONSE_TIMES_MS, SETTINGS } from "./settings.js";
 
 /** There is no register 0. */
 const REGISTER = { pressure: 1, unit: 2, responseTime: 3, baud: 4, address: 5, zero: 6 } as const;
 const ZERO_KEY = 1234;
-const HIGHEST_ADDRESS = 255;
 
 export const DP1: SensorModel = {
   name: "DP1",
@@ -19,7 +20,10 @@ export const DP1: SensorModel = {
   kind: "pressure",
   protocols: ["modbus"],
   channels: [{ name: "pressure", kind: "measured", unit: "Pa", decimals: 0 }],
-  settings: ["unit", "responseTime", "baud", "address"],
+  settings: Object.keys(SETTINGS),
+  bauds: BAUDS,
+  reach: { min: -0x8000, max: 0x7fff },
+  readdressAll,
   canZero: true,
   rules: ({ address }) => ({
     paceMs: 0,
@@ -53,7 +57,7 @@ class Dp1 implements Instrument {
     const everything = context.station.send(readRegisters(context.address, REGISTER.pressure, 5), ticket);
     const [, unitCode = 0, response = 0, baud = 0, address = 0] = await identifying(context, DP1.name, everything);
     const unit = PRESSURE_UNITS[unitCode - 1];
-    if (!unit || response > RESPONSE_TIMES_MS.length || baud > DP1_BAUDS.length || address > HIGHEST_ADDRESS) {
+    if (!unit || response > RESPONSE_TIMES_MS.length || baud > BAUDS.length || address > HIGHEST_ADDRESS) {
       throw wrongInstrument(context, DP1.name, "holds values that no DP1 would");
     }
     const responseMs = RESPONSE_TIMES_MS[response - 1];
@@ -79,7 +83,7 @@ class Dp1 implements Instrument {
       await this.#writeAndCheck("its response time", REGISTER.responseTime, code, ticket);
     }
     // After either of these it may answer only at its new settings, so the caller reads them back from there.
-    if (baud !== undefined) await this.#write(REGISTER.baud, codeOf(DP1_BAUDS, baud), ticket);
+    if (baud !== undefined) await this.#write(REGISTER.baud, codeOf(BAUDS, baud), ticket);
     if (address !== undefined) await this.#write(REGISTER.address, address, ticket);
   }
 

@@ -24,7 +24,7 @@ const BAUDS = [9600, 9600, 19200];
 /** A reading covers 95 % of a step within the response time. */
 const TIME_CONSTANTS_PER_RESPONSE = 3;
 
-export class Dp1Unit extends Unit {
+export class SimulatedUnit extends Unit {
   protected override readonly functionCodes = [0x03, 0x06];
   readonly #settings: Map<number, number>;
   #zeroPascals = 0;

@@ -1,12 +1,20 @@
 // The Juntek and Joy-IT DPM8600 family, in both of its protocols. Its firmware checks no range: callers must.
 import type { Ticket } from "../../bus/station.js";
 import { fromCounts, toCounts } from "../../core/decimal.js";
-import type { DriverContext, Identity, Levels, Reading, Supply, SupplyModel } from "../../instruments/instrument.js";
+import type {
+  DriverContext,
+  Identity,
+  Levels,
+  Reading,
+  Supply,
+  SupplyModel,
+  Wiring,
+} from "../../instruments/instrument.js";
 import { modeOf, powerOf, supplyChannels } from "../../instruments/supply.js";
 import { identifying, Unrecognised, wrongInstrument } from "../../instruments/verify.js";
 import { readRegisters, writeRegister, writeRegisters } from "../../protocol/modbus.js";
 import type { Request } from "../../protocol/request.js";
-import { readFunction, writeFunction } from "./text-protocol.js";
+import { type LineEnd, readFunction, writeFunction } from "./text-protocol.js";
 
 /** On the wire, whatever the model's resolution. */
 const VOLT_DECIMALS = 2;
@@ -34,6 +42,10 @@ const STATE = { off: 0, cv: 1, cc: 2 } as const;
 /** How often a value is read in the text protocol before the median is taken. */
 const MOST_READS = 5;
 
+interface OwnKeys {
+  lineEnd?: LineEnd;
+}
+
 function dpm(name: string, current: number): SupplyModel {
   const decimals = { voltage: VOLT_DECIMALS, current: current > 8 ? 2 : 3, power: 2 };
   const model: SupplyModel = {
@@ -41,6 +53,7 @@ function dpm(name: string, current: number): SupplyModel {
     family: "dpm",
     kind: "supply",
     protocols: ["simple", "modbus"],
+    bauds: [2400, 4800, 9600, 19200, 38400, 57600, 115200],
     rating: { voltage: RATED_VOLTS, current },
     decimals,
     channels: supplyChannels(decimals, { name: "temperature", kind: "measured", unit: "°C", decimals: 0 }),
@@ -50,7 +63,7 @@ function dpm(name: string, current: number): SupplyModel {
     hidesPowerUp: true,
     settleMs: { level: 100, on: 600 },
     requestsPerReading: 5,
-    rules: ({ address, protocol, lineEnd }) => ({
+    rules: ({ address, protocol, lineEnd }: Wiring & OwnKeys) => ({
       paceMs: 0,
       timeoutMs: 500,
       probes:
@@ -159,7 +172,7 @@ class ModbusDpm implements Supply {
 
 class TextDpm implements Supply {
   readonly #model: SupplyModel;
-  readonly #context: DriverContext;
+  readonly #context: DriverContext & OwnKeys;
   readonly #requests = new Map<number, Request<number>>();
   /** The last value that each function was seen to have twice. */
   readonly #known = new Map<number, number>();

@@ -1,6 +1,6 @@
 // The DPM8600 family, in both of its protocols.
 import { LEFT_OVER, PowerStage } from "../../sim/power-stage.js";
-import type { HeardRequest, ModbusRequest, TextRequest } from "../../sim/requests.js";
+import { type HeardRequest, isModbus, type ModbusRequest } from "../../sim/requests.js";
 import { BAD_REGISTER, counts, Unit, type UnitContext } from "../../sim/unit.js";
 
 const SET_U = 0x0000;
@@ -21,7 +21,36 @@ const ROOM_CELSIUS = 20;
 const CELSIUS_PER_AMP = 1;
 const GARBLED = 0xffff;
 
-export class DpmUnit extends Unit {
+const COLON = 0x3a;
+const LINE_FEED = 0x0a;
+const LONGEST_LINE = 32;
+const TEXT = /^:(\d\d)([rw])(\d\d)=(\d+(?:,\d+)*)[,.]{0,2}\r?\n$/;
+
+interface TextRequest extends HeardRequest {
+  protocol: "simple";
+  writes: boolean;
+  functionNumber: number;
+  operands: number[];
+}
+
+export function requestAt(bytes: Uint8Array, start: number): TextRequest | undefined {
+  const size = bytes[start] === COLON ? bytes.indexOf(LINE_FEED, start) + 1 - start : 0;
+  if (size <= 0 || size > LONGEST_LINE) return undefined;
+  let text = "";
+  for (let at = start; at < start + size; at++) text += String.fromCharCode(bytes[at] ?? 0);
+  const match = TEXT.exec(text);
+  if (!match) return undefined;
+  return {
+    protocol: "simple",
+    address: Number(match[1]),
+    writes: match[2] === "w",
+    functionNumber: Number(match[3]),
+    operands: (match[4] ?? "").split(",").map(Number),
+    size,
+  };
+}
+
+export class SimulatedUnit extends Unit {
   override readonly stage: PowerStage;
   readonly #mostMilliamps: number;
   /** The larger models ignore the last digit of a current. */
@@ -41,12 +70,20 @@ export class DpmUnit extends Unit {
     this.stage.losePower();
   }
 
-  override answer(request: HeardRequest, ignoresWrite: boolean): Uint8Array | undefined {
-    if (request.protocol === "modbus") return super.answer(request, ignoresWrite);
+  override answer(request: ModbusRequest | TextRequest, ignoresWrite: boolean): Uint8Array | undefined {
+    if (isModbus(request)) return super.answer(request, ignoresWrite);
     const reply = request.writes ? this.#writeFunction(request, ignoresWrite) : this.#readFunction(request);
     if (reply !== undefined) return Buffer.from(`:${String(request.address).padStart(2, "0")}${reply}\r\n`, "latin1");
     this.misuses.push(`the undocumented function ${request.writes ? "w" : "r"}${request.functionNumber}`);
     return undefined;
+  }
+
+  override asStranger(reply: Uint8Array, address: number, below: (limit: number) => number): Uint8Array {
+    if (this.device.protocol === "modbus") return super.asStranger(reply, address, below);
+    const rest = Buffer.from(reply)
+      .toString("latin1", 3)
+      .replace(/=\d+/, `=${below(10_000)}`);
+    return Buffer.from(`:${String(address).padStart(2, "0")}${rest}`, "latin1");
   }
 
   protected readRegister(register: number): number | undefined {

@@ -1,4 +1,5 @@
 // The RD DPS family.
+
 import type { Ticket } from "../../bus/station.js";
 import { fromCounts, toCounts } from "../../core/decimal.js";
 import type {
@@ -13,7 +14,6 @@ import type {
   Supply,
   SupplyModel,
 } from "../../instruments/instrument.js";
-import type { Settings } from "../../instruments/settings.js";
 import {
   highestProtection,
   loweredFirst,
@@ -25,9 +25,11 @@ import {
 import { expectWords, identifying, wrongInstrument } from "../../instruments/verify.js";
 import { readRegisters, WRITE_ONE, writeRegister, writeRegisters } from "../../protocol/modbus.js";
 import type { Request } from "../../protocol/request.js";
+import type { SettingsOf } from "../family.js";
+import { SETTINGS } from "./settings.js";
 
 // 0x24 to 0x4F must never be written.
-const REGISTER = {
+export const REGISTER = {
   voltageSet: 0x00,
   currentSet: 0x01,
   voltage: 0x02,
@@ -45,6 +47,8 @@ const REGISTER = {
 
 /** Offsets within a group. Group 0's protection is the live one. */
 const IN_GROUP = { protection: 2, onAtPowerUp: 7, size: 8 } as const;
+
+type Context = DriverContext & { writeFunction?: 6 | 16 };
 
 const TRIPS = ["none", "OVP", "OCP", "OPP"];
 
@@ -74,7 +78,7 @@ function dps(name: string, code: number, voltage: number, current: number, power
     ),
     protections: ["voltage", "current", "power"],
     ownGroups: true,
-    settings: ["keyLock", "backlight", "onAtPowerUp"],
+    settings: Object.keys(SETTINGS),
     settleMs: { level: 75, on: 75 },
     rules: ({ address }) => ({
       paceMs: 500,
@@ -99,10 +103,10 @@ export const DPS_MODELS: readonly DpsModel[] = [
 class Dps implements Supply {
   readonly splitsLevels: boolean;
   readonly #model: DpsModel;
-  readonly #context: DriverContext;
+  readonly #context: Context;
   readonly #status: Request<number[]>;
 
-  constructor(model: DpsModel, context: DriverContext) {
+  constructor(model: DpsModel, context: Context) {
     this.splitsLevels = context.writeFunction === WRITE_ONE;
     this.#model = model;
     this.#context = context;
@@ -186,7 +190,7 @@ class Dps implements Supply {
     }
   }
 
-  async configure({ keyLock, backlight, onAtPowerUp }: Settings, ticket: Ticket): Promise<void> {
+  async configure({ keyLock, backlight, onAtPowerUp }: SettingsOf<typeof SETTINGS>, ticket: Ticket): Promise<void> {
     if (keyLock !== undefined) await this.#writeAndCheck("the key lock", REGISTER.keyLock, [Number(keyLock)], ticket);
     if (backlight !== undefined) await this.#writeAndCheck("the backlight", REGISTER.backlight, [backlight], ticket);
     if (onAtPowerUp !== undefined) {

@@ -44,7 +44,7 @@ const END_OF_GROUPS = M0 + 10 * GROUP.stride;
 const PROTECT_CODES = { OVP: 1, OCP: 2, OPP: 3, OTP: 0 };
 const OUTPUT_DELAY_MS = 75;
 
-export class DpsUnit extends Unit {
+export class SimulatedUnit extends Unit {
   override readonly stage: PowerStage;
   override readonly paceMs = 500;
   override readonly forgetful = true;

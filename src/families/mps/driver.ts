@@ -217,7 +217,7 @@ class Mps implements Supply {
   async configure(settings: Settings, ticket: Ticket): Promise<void> {
     for (const name of LIMIT_SETTINGS) {
       const value = settings[name];
-      if (value === undefined) continue;
+      if (typeof value !== "number") continue;
       await this.#write(writeRegisters(this.#context.address, REGISTER[name], fromFloat(value)), ticket);
       await this.#refresh(ticket);
       expectWords(this.#context.name, name, [value], [this.#float(REGISTER[name]) ?? Number.NaN]);

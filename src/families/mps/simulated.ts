@@ -1,7 +1,7 @@
 // The Matrix MPS-200 and MPS-300S.
 import { shortestFloat32 } from "../../core/decimal.js";
 import { PowerStage } from "../../sim/power-stage.js";
-import type { HeardRequest, ModbusRequest } from "../../sim/requests.js";
+import { type HeardRequest, isModbus, type ModbusRequest } from "../../sim/requests.js";
 import { BAD_REGISTER, BAD_VALUE, Unit, type UnitContext } from "../../sim/unit.js";
 
 // The names are the document's.
@@ -37,7 +37,7 @@ function floatIn(registers: DataView, register: number): number {
   return shortestFloat32(registers.getFloat32(register * 2));
 }
 
-export class MpsUnit extends Unit {
+export class SimulatedUnit extends Unit {
   override readonly stage: PowerStage;
   #registers = new DataView(new ArrayBuffer(REGISTER_COUNT * 2));
 
@@ -50,7 +50,7 @@ export class MpsUnit extends Unit {
   }
 
   override recoveryMs(request: HeardRequest): number {
-    if (request.protocol !== "modbus") return 0;
+    if (!isModbus(request)) return 0;
     return request.functionCode === 0x06 ? 10 : 5 * Math.min(request.count, REGISTER_COUNT);
   }
 
@@ -59,8 +59,7 @@ export class MpsUnit extends Unit {
     this.stage.losePower();
   }
 
-  /** True while its panel is locked out. */
-  get remote(): boolean {
+  override get remote(): boolean {
     return this.#word(REMOTE) === 1;
   }
 

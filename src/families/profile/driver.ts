@@ -8,8 +8,15 @@ import { baseUnit } from "../../core/units.js";
 import { readJsonFile } from "../../input/json-file.js";
 import type { SourceFile } from "../../input/source-file.js";
 import { type Flaw, locateFlaws, parseFile } from "../../input/validate.js";
-import type { DriverContext, Identity, Instrument, Reading, SensorModel } from "../../instruments/instrument.js";
-import type { Reach } from "../../instruments/reach.js";
+import type {
+  DescribedChannel,
+  DriverContext,
+  Identity,
+  Instrument,
+  Reach,
+  Reading,
+  SensorModel,
+} from "../../instruments/instrument.js";
 import { identifying } from "../../instruments/verify.js";
 import { readRegisters } from "../../protocol/modbus.js";
 import type { Request } from "../../protocol/request.js";
@@ -27,20 +34,15 @@ const MOST_DECIMALS = 6;
 const RESERVED_NAMES = ["time", "elapsed", "elapsed_s"];
 
 /** One channel, with `scale`, `offset` and `unit` brought to the base unit. */
-export interface Field extends ChannelEntry {
-  name: string;
+export interface Field extends ChannelEntry, DescribedChannel {
   decimals: number;
   /** How many registers it takes. */
   size: 1 | 2;
-  /** The unit as the profile has it. */
-  writtenUnit: string;
-  reach: Reach;
   /** The bit patterns that mean "no reading", each with its code as the profile spells it. */
   noValues: ReadonlyMap<number, string>;
 }
 
 export interface ProfileModel extends SensorModel {
-  family: "profile";
   file: SourceFile;
   fields: readonly Field[];
   paceMs: number;

@@ -20,7 +20,7 @@ function keyOf(functionCode: number, register: number): number {
 }
 
 /** It has the registers that its profile names, and refuses a request that spans any other. */
-export class ProfileUnit extends Unit {
+export class SimulatedUnit extends Unit {
   override readonly paceMs: number;
   protected override readonly functionCodes = [0x03, 0x04];
   readonly #fields: readonly Field[];

@@ -3,9 +3,8 @@ import { bareNumber } from "../../core/bare-number.js";
 import { formatQuantity, splitQuantity } from "../../core/quantity.js";
 import { quote } from "../../core/text.js";
 import { knownUnit } from "../../core/units.js";
-import type { Field } from "../../families/profile/driver.js";
 import type { KeyPath } from "../../input/json-file.js";
-import type { Reach } from "../../instruments/reach.js";
+import type { DescribedChannel, Reach } from "../../instruments/reach.js";
 import type { Criterion } from "../criteria.js";
 import type { LimitInput } from "../schema/fields.js";
 import type { Checker } from "./checker.js";
@@ -46,7 +45,7 @@ function warnOfWideTolerance({ nominal, tolerance }: LimitInput, unit: string, c
 }
 
 /** A sensor's manual and its profile speak of mA or kPa, but a bare bound is in A or Pa. */
-export function warnIfInProfileUnit(input: LimitInput, field: Field, checker: Checker, path: KeyPath): void {
+export function warnIfInProfileUnit(input: LimitInput, field: DescribedChannel, checker: Checker, path: KeyPath): void {
   const size = Number(knownUnit(field.writtenUnit)?.size ?? 1);
   const fits = (number: number): boolean => (size < 1 ? number >= 1 : number > 0 && number < Math.sqrt(size));
   const number = [input.min, input.max, input.nominal].map(bareNumber).find((bound) => fits(Math.abs(bound ?? 0)));

@@ -3,14 +3,7 @@
 import * as z from "zod";
 import { anyQuantity, duration, label, name, oneOf, positiveDuration, value } from "../../input/fields.js";
 
-/** Reads true, "on", "yes" and their opposites. Anything else comes back as it was. */
-export function respellFlag(given: unknown): unknown {
-  if (typeof given !== "string") return given;
-  if (/^\s*(true|on|yes)\s*$/i.test(given)) return true;
-  return /^\s*(false|off|no)\s*$/i.test(given) ? false : given;
-}
-
-export const flag = z.preprocess(respellFlag, z.boolean());
+export { flag, respellFlag } from "../../input/fields.js";
 
 export const params = z.record(name, z.union([value, z.array(value)]));
 

@@ -19,7 +19,7 @@ export const configure = defineStep({
     }
   },
   compile({ device, ...settings }, checker): Configure | undefined {
-    const names = Object.keys(settings) as (keyof Settings)[];
+    const names = Object.keys(settings);
     if (names.length === 0) checker.lack([], 'This changes nothing. Give a setting, such as "keyLock".');
     const model = checker.device(device)?.model;
     if (!model) return undefined;

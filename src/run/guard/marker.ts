@@ -1,9 +1,11 @@
 // A small file for each run that may have outputs on. It is how the next command finds a run that a power cut ended.
+
 import { readdir, readFile, rm } from "node:fs/promises";
 import { join } from "node:path";
 import type { Reachable } from "../../bench/open-bench.js";
 import { makeFolders } from "../../core/folders.js";
 import { stateDir } from "../../core/state-dir.js";
+import { ownKeysOf } from "../../families/list.js";
 import { overwrite, syncFolder, writeDurably } from "../../record/durable.js";
 import type { EndEvent } from "../../record/events.js";
 
@@ -39,8 +41,8 @@ export interface OpenRun {
 }
 
 export function addressOf(alias: string, device: Reachable): SupplyAddress {
-  const { name, model, bus, address, protocol, writeFunction, lineEnd, paceMs, timeoutMs, retries } = device;
-  return { alias, name, model: model.name, bus, address, protocol, writeFunction, lineEnd, paceMs, timeoutMs, retries };
+  const { name, model, bus, address, protocol, paceMs, timeoutMs, retries } = device;
+  return { alias, name, model: model.name, bus, address, protocol, ...ownKeysOf(device), paceMs, timeoutMs, retries };
 }
 
 /** The lock that whoever is in charge of a run holds: its runner, then its guard, then a later command. */

@@ -1,0 +1,46 @@
+import { readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { expect, test } from "vitest";
+import { BENCH_KEYS, FAMILIES, MODBUS, PROTOCOLS, SETTINGS } from "../../src/families/list.js";
+import { ROOT } from "../support/files.js";
+
+const withoutComments = (text) => text.replace(/^\s*\/\*[\s\S]*?\*\/|(^|\s)\/\/.*/gm, "");
+
+const SOURCES = readdirSync(join(ROOT, "src"), { recursive: true })
+  .filter((path) => /\.tsx?$/.test(path))
+  .map((path) => [path.replaceAll("\\", "/"), withoutComments(readFileSync(join(ROOT, "src", path), "utf8"))]);
+
+function found(pattern, inPath) {
+  const sources = SOURCES.filter(([path]) => inPath(path));
+  expect(sources).not.toEqual([]);
+  return sources.flatMap(([path, code]) => (code.match(pattern) ?? []).map((match) => `${path}: ${match}`));
+}
+
+test("no code outside the families names one, but for the starter files", () => {
+  const ids = FAMILIES.filter(({ models }) => models.length > 0).map(({ id }) => id);
+  const words = [
+    ...ids.map(
+      (id) => `\\b${id}|${id.toUpperCase()}(?<![A-Z]${id.toUpperCase()})|${id[0].toUpperCase()}${id.slice(1)}`,
+    ),
+    ...Object.keys(BENCH_KEYS).map((key) => `\\b${key}\\b`),
+    ...PROTOCOLS.filter((protocol) => protocol !== MODBUS).map(({ name }) => `"${name}"`),
+    'family [!=]== "',
+  ];
+  const isOutside = (path) => !path.startsWith("families/") && path !== "setup/starter.ts";
+  expect(found(new RegExp(words.join("|"), "g"), isOutside)).toEqual([]);
+});
+
+test("a simulated unit takes no value from the drivers' side", () => {
+  const fromDriver = /^import (?!type )[^;]*"(\.\/|.*\/protocol\/(?!crc))[^;]*;/gm;
+  expect(found(fromDriver, (path) => path.endsWith("/simulated.ts"))).toEqual([]);
+});
+
+test("a family loads its simulated unit, and the simulator, only when asked", () => {
+  const eager = /^import (?!type )[^;]*(\/simulated\.js|\/sim\/)[^;]*;/gm;
+  expect(found(eager, (path) => path.startsWith("families/") && !path.endsWith("/simulated.ts"))).toEqual([]);
+});
+
+test("no two families have a bench key or a setting of the same name", () => {
+  expect(FAMILIES.flatMap(({ benchKeys = {} }) => Object.keys(benchKeys))).toEqual(Object.keys(BENCH_KEYS));
+  expect(FAMILIES.flatMap(({ settings = {} }) => Object.keys(settings))).toEqual(Object.keys(SETTINGS));
+});
