@@ -33,6 +33,8 @@ const MISTAKES = {
   "plan/deep/down.ts": ['import "../../bus/any.js";', 'import "../../index.js";'],
   "core/hen.ts": ['import "./egg.js";'],
   "core/egg.ts": ['import "./hen.js";'],
+  "core/hen-type.ts": ['import type { Egg } from "./egg-type.js"; export type Hen = Egg[];'],
+  "core/egg-type.ts": ['import type { Hen } from "./hen-type.js"; export type Egg = Hen[];'],
   "run/package.ts": ['import "not-a-dependency";'],
 };
 
