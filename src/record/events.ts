@@ -185,6 +185,60 @@ export interface CheckEvent extends Timed {
   detail?: string;
   /** It failed with `onFail: stop`, so that only the cleanup came after it. */
   stops?: true;
+  /** It judges a point of this curve. */
+  curve?: string;
+}
+
+/** Where in a plan a value was taken: as in `CheckEvent`. */
+type Taken = Timed & Pick<CheckEvent, "step" | "section" | "round">;
+
+/** A value that is recorded and not judged. */
+export interface MeasureEvent
+  extends Taken,
+    Pick<CheckEvent, "name" | "channel" | "value" | "unit" | "decimals" | "detail"> {
+  type: "measure";
+}
+
+export interface CurveAxis {
+  /** A channel such as "psu.voltage", or else the best name that the plan gives the value. */
+  label: string;
+  unit: string | null;
+  decimals: number | null;
+}
+
+/** Comes before a curve's first point, and again before any point that has other axes or another envelope. */
+export interface CurveEvent extends Timed {
+  type: "curve";
+  curve: string;
+  x: CurveAxis;
+  y: CurveAxis;
+  /** By rising x, and straight between rows. Null is no bound. */
+  envelope?: readonly (readonly [x: number, min: number | null, max: number | null])[];
+}
+
+/** One point of a curve. With an envelope, a `check` that carries the curve's name follows it. */
+export interface PointEvent extends Taken {
+  type: "point";
+  curve: string;
+  x: number | null;
+  y: number | null;
+  /** The envelope at `x`. */
+  min?: number;
+  max?: number;
+  verdict?: "pass" | "fail";
+}
+
+/** A `play` step has ended, or was cut short. */
+export interface PlayedEvent extends Taken {
+  type: "played";
+  device: string;
+  /** The file's name, or null for a list in the plan. */
+  table: string | null;
+  fromT: number;
+  rows: number;
+  skipped: number;
+  /** The first and last row of each run of skipped ones, numbered as a spreadsheet shows them. */
+  skippedRows: readonly (readonly [first: number, last: number])[];
 }
 
 /** A `note` step, a script's console output, or what an instrument really did on a recall. */
@@ -303,6 +357,10 @@ export type JournalEvent =
   | DoneEvent
   | ReadingEvent
   | CheckEvent
+  | MeasureEvent
+  | CurveEvent
+  | PointEvent
+  | PlayedEvent
   | NoteEvent
   | WarningEvent
   | PromptEvent
