@@ -31,7 +31,10 @@ export function readDevices(
   }
 
   for (const [name, entry] of Object.entries(bench.devices)) {
-    const model = findings.attempt(["devices", name, "model"], () => findModel(entry.model));
+    const model = findings.attempt(["devices", name, "model"], () => {
+      const found = findModel(entry.model);
+      return found.fit?.(ownKeysOf(entry)) ?? found;
+    });
     const bus = findings.lookUp("bus", buses, entry.bus, ["devices", name, "bus"]);
     if (!model || !bus) continue;
     const device: DeviceConfig = {

@@ -1,6 +1,6 @@
 import { formatQuantity } from "./quantity.js";
 
-export type DeviceKind = "supply" | "pressure" | "sensor";
+export type DeviceKind = "supply" | "pressure" | "sensor" | "load" | "meter" | "relays" | "console";
 
 /** What a channel can read as: a number in its unit, a state such as "CV", or on and off. */
 export type Value = number | string | boolean;

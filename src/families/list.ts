@@ -1,16 +1,21 @@
 // The one way into this folder.
 import type { Model } from "../instruments/instrument.js";
 import { readRegisters } from "../protocol/modbus.js";
+import { unitConsole } from "./console/family.js";
 import { dp1 } from "./dp1/family.js";
 import { dpm } from "./dpm/family.js";
 import { dps } from "./dps/family.js";
 import type { BenchKey, Family, Protocol, Setting } from "./family.js";
+import { korad } from "./korad/family.js";
 import { mps } from "./mps/family.js";
 import { profile } from "./profile/family.js";
+import { relays } from "./relays/family.js";
+import { riden } from "./riden/family.js";
+import { scpi } from "./scpi/family.js";
 
 export type { Probe, Protocol, Sighting } from "./family.js";
 
-export const FAMILIES: readonly Family[] = [dps, dpm, mps, dp1, profile];
+export const FAMILIES: readonly Family[] = [dps, dpm, mps, dp1, profile, riden, relays, scpi, korad, unitConsole];
 
 /** Every built-in model. */
 export const MODELS: readonly Model[] = FAMILIES.flatMap(({ models }) => models);

@@ -1,4 +1,5 @@
 import type { Station, StationRules, Ticket } from "../bus/station.js";
+import type { LineSettings } from "../bus/timing.js";
 import type { Channel, DeviceKind, Value } from "../core/channel.js";
 import type { Request } from "../protocol/request.js";
 import type { Settings } from "./settings.js";
@@ -7,6 +8,9 @@ export type Level = "voltage" | "current";
 
 /** Volts and amps. */
 export type Levels = Partial<Record<Level, number>>;
+
+/** What a load can be told to hold. The one that is given picks its mode. */
+export type LoadLevel = Level | "resistance" | "power";
 
 /** Volts, amps and watts. */
 export type Protection = Partial<Record<Level | "power", number>>;
@@ -84,6 +88,16 @@ export interface Supply extends Output {
   };
 }
 
+export interface Load extends Output {
+  /** Selects the level's mode and a range that holds the value. The mode changes only while the input is off. */
+  writeLevel(level: LoadLevel, value: number, ticket: Ticket): Promise<void>;
+}
+
+/** Its `writeOutput` can only open: all of its named relays, and no others. */
+export interface Relays extends Output {
+  writeRelay(name: string, closed: boolean, ticket: Ticket): Promise<void>;
+}
+
 /** How one unit is reached and spoken to. Its family's own bench keys stand beside these. */
 export interface Wiring {
   address: number;
@@ -125,6 +139,10 @@ interface BaseModel {
   canZero?: boolean;
   /** Where its document lists its speeds. */
   bauds?: readonly number[];
+  /** How it comes from the factory, where that is not 9600 baud 8N1. */
+  line?: Partial<LineSettings>;
+  /** The model as a device's own bench keys shape it, such as its channels. Throws `INVALID_INPUT`. */
+  fit?(ownKeys: object): Model;
   /** A broadcast that gives every unit of its family on the line this address. */
   readdressAll?(address: number): Request<void>;
   /** How many short requests a reading takes as long as. 1 by default. */
@@ -154,15 +172,32 @@ export interface SupplyModel extends OutputModel {
   driver(context: DriverContext): Supply;
 }
 
+/** Its channels are `loadChannels`. */
+export interface LoadModel extends OutputModel {
+  kind: "load";
+  rating: Required<Protection>;
+  /** For each mode that it has: the levels that it takes, and their resolution. */
+  modes: Partial<Record<LoadLevel, { min: number; max: number; decimals: number }>>;
+  driver(context: DriverContext): Load;
+}
+
+/** Each relay is a channel of the kind "switch". */
+export interface RelaysModel extends OutputModel {
+  kind: "relays";
+  /** Lists of relays of which no two may be closed together. */
+  exclusive: readonly (readonly string[])[];
+  driver(context: DriverContext): Relays;
+}
+
 export interface SensorModel extends BaseModel {
-  kind: "pressure" | "sensor";
+  kind: "pressure" | "sensor" | "meter" | "console";
   /** That of every channel which `fields` does not describe. */
   reach?: Reach;
   fields?: readonly DescribedChannel[];
   driver(context: DriverContext): Instrument;
 }
 
-export type Model = SupplyModel | SensorModel;
+export type Model = SupplyModel | LoadModel | RelaysModel | SensorModel;
 
 /** What a plan is checked against: a model, and the bench's word on how far it may go. */
 export interface DeviceSpec<M extends BaseModel = Model> {
@@ -174,7 +209,7 @@ export interface DeviceSpec<M extends BaseModel = Model> {
   benchFile: string;
   model: M;
   /** Ceilings that protect the unit under test. */
-  max: Levels;
+  max: Protection;
   /** Memory groups held by the host, by number. */
   groups: Readonly<Record<string, Group>>;
 }

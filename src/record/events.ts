@@ -34,7 +34,7 @@ export interface DeviceInfo {
   /** YYYY-MM-DD. */
   calibrationDue: string | null;
   calibrationOverdue: boolean;
-  ceilings: { voltage?: number; current?: number };
+  ceilings: { voltage?: number; current?: number; power?: number };
   /** In the order of a reading's values. */
   channels: readonly Channel[];
   /** 0 is as fast as the line allows; null is not sampled. */
@@ -241,6 +241,29 @@ export interface PlayedEvent extends Taken {
   skippedRows: readonly (readonly [first: number, last: number])[];
 }
 
+/** What a tool or a console was given and gave back. The step's `check` follows it. */
+export interface TranscriptEvent extends Taken {
+  type: "transcript";
+  /** The tool's name, or the console's. */
+  source: string;
+  /** The program with its arguments, or the text that was sent. */
+  sent: readonly string[];
+  output: string;
+  /** A tool's standard error. */
+  errors?: string;
+  /** How many bytes were left out of the middle of those two. */
+  omitted?: number;
+}
+
+export interface AttachmentEvent extends Taken {
+  type: "attachment";
+  name: string;
+  /** Relative to the record's folder, with forward slashes. */
+  file: string;
+  bytes: number;
+  sha256: string;
+}
+
 /** A `note` step, a script's console output, or what an instrument really did on a recall. */
 export interface NoteEvent extends Timed {
   type: "note";
@@ -269,7 +292,13 @@ export interface SupplySettings {
 
 /** What the plan has put into a supply so far, which is what a resume restores. */
 export interface HeldState extends SupplySettings {
+  /** For a relay board: whether any is closed. */
   output: boolean;
+  /** A load holds one level: `voltage`, `current` or one of these. */
+  resistance?: number;
+  power?: number;
+  /** A relay board's closed relays, in the order in which they were closed. */
+  closed?: string[];
   groups: Record<string, SupplySettings>;
 }
 
@@ -361,6 +390,8 @@ export type JournalEvent =
   | CurveEvent
   | PointEvent
   | PlayedEvent
+  | TranscriptEvent
+  | AttachmentEvent
   | NoteEvent
   | WarningEvent
   | PromptEvent

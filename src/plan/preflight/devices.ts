@@ -11,11 +11,20 @@ const KIND_WORDS: Record<DeviceKind, string> = {
   supply: "a supply",
   pressure: "a pressure sensor",
   sensor: "a sensor",
+  load: "a load",
+  meter: "a meter",
+  relays: "a relay board",
+  console: "a console",
 };
 
+function isSensor(kind: DeviceKind): boolean {
+  return kind === "pressure" || kind === "sensor" || kind === "meter";
+}
+
+/** Any sensor will do for another if it has the channels, which the steps check. */
 function serves(model: Model, kind: DeviceKind): boolean {
-  if (kind === "supply" || model.kind === "supply") return model.kind === kind;
-  return kind === "sensor" || model.channels.some(({ name }) => name === "pressure");
+  if (!isSensor(kind) || !isSensor(model.kind)) return model.kind === kind;
+  return kind !== "pressure" || model.channels.some(({ name }) => name === "pressure");
 }
 
 /** The bench's device for each of a plan's names: null where it has none that fits, which `problems` then says. */
@@ -42,7 +51,7 @@ export function checkIncludedDevices(outer: PlanDocument, included: PlanDocument
   return Object.entries(included.devices).flatMap(([name, kind]) => {
     if (outer.misdeclared.has(name) || included.misdeclared.has(name)) return [];
     const declared = Object.hasOwn(outer.devices, name) ? outer.devices[name] : undefined;
-    if (declared && (declared === "supply") === (kind === "supply")) return [];
+    if (declared && (declared === kind || (isSensor(declared) && isSensor(kind)))) return [];
     const message =
       `${displayPath(outer.file.path)} includes this plan, but does not declare ${name} as ${KIND_WORDS[kind]}. ` +
       'Add it under "devices" there.';

@@ -6,7 +6,7 @@ import type { SupplyHistory } from "./supplies.js";
 const EXCHANGE_MS = 35;
 
 /** Identifying, inspecting and switching off at the start; switching off at the end. */
-const REQUESTS_AROUND_RUN = { supply: 6, pressure: 3, sensor: 1 };
+const REQUESTS_AROUND_RUN = { supply: 6, pressure: 3, sensor: 1, load: 8, meter: 5, relays: 5, console: 0 };
 
 function requestMs({ model, paceMs }: DeviceSpec): number {
   return (paceMs ?? model.rules({ address: 1, protocol: model.protocols[0] }).paceMs) + EXCHANGE_MS;

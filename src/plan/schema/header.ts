@@ -15,7 +15,7 @@ const sampling = anyQuantity.transform(parsedBy(parseSampling));
 /** Without these two, nothing else in a plan can be checked. */
 export const declarations = z.object({
   devices: z
-    .record(name, oneOf(["supply", "pressure", "sensor"]))
+    .record(name, oneOf(["supply", "pressure", "sensor", "load", "meter", "relays", "console"]))
     .default({})
     .describe("The bench's devices that the plan uses, and what each must be."),
   params: params.default({}).describe('Defaults for values used as "${name}". Change them with --param.'),

@@ -39,7 +39,7 @@ export async function switchLeftOff(
 
 function reachable({ supply }: Task, line: Task): Reachable & { model: OutputModel } {
   const model = MODELS.find(({ name }) => name === supply.model);
-  const device = model && { ...supply, model, bus: line.supply.bus };
+  const device = model && { ...supply, model: model.fit?.(supply) ?? model, bus: line.supply.bus };
   if (device && hasOutput(device)) return device;
   throw new Error(`This benchseq knows no model named ${supply.model}.`);
 }

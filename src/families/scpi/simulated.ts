@@ -1,0 +1,5 @@
+import { Unit } from "../../sim/unit.js";
+
+export class SimulatedUnit extends Unit {
+  protected readRegister(): undefined {}
+}
