@@ -1,11 +1,13 @@
 import { dirname } from "node:path";
 import { portKey } from "../bus/port-lock.js";
+import { isModbusTcp } from "../bus/tcp.js";
 import { quote } from "../core/text.js";
 import { readJsonFile } from "../input/json-file.js";
 import { readSimulation } from "../sim/config/read.js";
 import type { Bench, BusConfig, DeviceConfig } from "./bench.js";
 import { type BenchEntry, benchSchema } from "./bench-schema.js";
 import { Findings } from "./findings.js";
+import { settleLine } from "./line-settings.js";
 import { DEFAULT_BAUD, resolvePort } from "./port.js";
 import { readDevices } from "./read-devices.js";
 
@@ -20,6 +22,10 @@ export function loadBench(path: string): Bench {
   const entry = findings.parse(benchSchema);
   const buses = readBuses(entry, dirname(source.path), findings);
   const { devices, profiles } = readDevices(entry, source.path, buses, findings);
+  for (const bus of buses.values()) {
+    const wired = [...devices.values()].filter((device) => device.bus === bus);
+    settleLine(bus, entry.buses[bus.name] ?? {}, wired, findings);
+  }
   const slots = readSlots(entry, devices, findings);
   const simulation = readSimulation(entry.simulation, buses, devices, findings);
   findings.throwIfAny();
@@ -47,7 +53,7 @@ function readBuses(entry: BenchEntry, folder: string, findings: Findings): Map<s
     const owner = owners.get(identity);
     if (owner === undefined) owners.set(identity, name);
     else findings.add(path, `Bus ${quote(owner)} is on this port too. Put all of a port's devices on one bus.`);
-    buses.set(name, { name, port, baud, ...rest });
+    buses.set(name, { name, port, baud, ...rest, ...(isModbusTcp(port) && { echo: false }) });
   }
   return buses;
 }

@@ -35,12 +35,21 @@ const groupKey = z.string().refine((key) => /^m?\d$/i.test(key), {
 const busSchema = z.strictObject({
   port: z
     .string()
-    .describe("A serial port such as /dev/ttyUSB0 or COM3, or tcp://host:port for a transparent gateway."),
+    .describe("A serial port such as /dev/ttyUSB0 or COM3, tcp://host:port for raw bytes, or modbus-tcp://host:502."),
   baud: numeric(
     z.literal(BAUDS, { error: ({ input }) => `"baud" cannot be ${quote(input)}. Use one of: ${BAUDS.join(", ")}.` }),
   )
     .optional()
-    .describe("The line's speed. 9600 by default."),
+    .describe("The line's speed. By default its devices' own: 9600 for most."),
+  parity: oneOf(["none", "even", "odd"]).optional().describe("By default its devices' own: none for most."),
+  dataBits: numeric(z.literal([8, 7]))
+    .optional()
+    .describe("By default its devices' own: 8 for most."),
+  stopBits: numeric(z.literal([1, 2]))
+    .optional()
+    .describe("By default its devices' own: 1 for most."),
+  rts: z.boolean().optional().describe("The level at which to hold RTS, for an adapter that needs one."),
+  dtr: z.boolean().optional().describe("The level at which to hold DTR, for an adapter that needs one."),
   echo: z.boolean().optional().describe("Whether the adapter hands each request back. Detected by default."),
 });
 

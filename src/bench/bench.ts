@@ -1,12 +1,12 @@
+import type { LineSettings } from "../bus/timing.js";
 import type { SourceFile } from "../input/source-file.js";
 import type { DeviceSpec, Wiring } from "../instruments/instrument.js";
 import type { SimulationConfig } from "../sim/config/config.js";
 
-export interface BusConfig {
+export interface BusConfig extends LineSettings {
   name: string;
-  /** An absolute serial path, a name such as COM3, or tcp://host:port. */
+  /** An absolute serial path, a name such as COM3, tcp://host:port or modbus-tcp://host:port. */
   port: string;
-  baud: number;
   /** Whether the adapter hands each request back. Detected if absent. */
   echo?: boolean;
 }

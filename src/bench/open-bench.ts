@@ -1,9 +1,10 @@
 import { Bus } from "../bus/bus.js";
+import { overModbusTcp } from "../bus/modbus-tcp.js";
 import { lockPort, type PortLock } from "../bus/port-lock.js";
 import { watchForRivals } from "../bus/rivals.js";
 import { serialTransport } from "../bus/serial.js";
 import type { Station } from "../bus/station.js";
-import { isGateway, tcpTransport } from "../bus/tcp.js";
+import { isGateway, isModbusTcp, tcpTransport } from "../bus/tcp.js";
 import type { Transport } from "../bus/transport.js";
 import type { Clock } from "../core/clock.js";
 import { ownKeysOf } from "../families/list.js";
@@ -35,8 +36,10 @@ export interface Bound<Driver extends Instrument = Instrument> {
   driver: Driver;
 }
 
-export function transportFor({ port, baud }: BusConfig): Transport {
-  return isGateway(port) ? tcpTransport(port) : serialTransport(port, baud);
+export function transportFor(bus: BusConfig): Transport {
+  const { port } = bus;
+  if (!isGateway(port)) return serialTransport(port, bus);
+  return isModbusTcp(port) ? overModbusTcp(tcpTransport(port)) : tcpTransport(port);
 }
 
 async function releaseAll(locks: Iterable<PortLock>): Promise<void> {

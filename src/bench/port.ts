@@ -1,4 +1,5 @@
 import { resolve } from "node:path";
+import { isModbusTcp } from "../bus/tcp.js";
 import { invalidInput } from "../core/errors.js";
 import { quote } from "../core/text.js";
 
@@ -7,8 +8,9 @@ export const BAUDS = [300, 600, 1200, 2400, 4800, 9600, 14400, 19200, 38400, 576
 export const DEFAULT_BAUD = 9600;
 
 const WINDOWS_PORT = /^(\\\\\.\\)?COM\d+$/i;
-const URL_SCHEME = /^[a-z][a-z\d+]+:\/\//i;
-const GATEWAY = /^tcp:\/\/(\[[\da-f:.]+\]|[^\s:/@[\]]+):(\d{1,5})\/?$/i;
+const URL_SCHEME = /^[a-z][a-z\d+-]+:\/\//i;
+const GATEWAY = /^((?:modbus-)?tcp):\/\/(\[[\da-f:.]+\]|[^\s:/@[\]]+)(?::(\d{1,5}))?\/?$/i;
+const MODBUS_TCP_PORT = "502";
 const HOST_AND_PORT = /^[\w.-]+:\d+$/;
 
 /** A port as benchseq opens it. A relative path starts at `folder`. Throws `INVALID_INPUT` if it can be no port. */
@@ -19,9 +21,11 @@ export function resolvePort(written: string, folder: string): string {
   }
   if (WINDOWS_PORT.test(port)) return port;
   if (!URL_SCHEME.test(port) && !HOST_AND_PORT.test(port)) return resolve(folder, port);
-  const [, host, number] = GATEWAY.exec(port) ?? [];
+  const [, scheme = "", host, number = isModbusTcp(port) ? MODBUS_TCP_PORT : ""] = GATEWAY.exec(port) ?? [];
   if (host === undefined || !(Number(number) >= 1 && Number(number) <= 65535)) {
-    throw invalidInput(`${quote(written)} is not a gateway's address. Write it like "tcp://192.0.2.7:4196".`);
+    throw invalidInput(
+      `${quote(written)} is not a gateway's address. Write it like "tcp://192.0.2.7:4196" or "modbus-tcp://192.0.2.7:502".`,
+    );
   }
-  return `tcp://${host}:${number}`;
+  return `${scheme.toLowerCase()}://${host}:${number}`;
 }

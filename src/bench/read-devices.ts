@@ -95,7 +95,7 @@ function checkKeys({ name, model, protocol, max }: DeviceConfig, entry: DeviceEn
   }
 }
 
-function checkWiring({ name, model, protocol, address, bus }: DeviceConfig, findings: Findings): void {
+function checkWiring({ name, model, protocol, address }: DeviceConfig, findings: Findings): void {
   if (!model.protocols.includes(protocol)) {
     const spoken = model.protocols.map((each) => protocolNamed(each).title).join(" and ");
     findings.add(["devices", name, "protocol"], `${name}, a ${model.name}, speaks only ${spoken}. Remove "protocol".`);
@@ -104,11 +104,6 @@ function checkWiring({ name, model, protocol, address, bus }: DeviceConfig, find
   if (address < 1 || address > highest) {
     const where = protocol === MODBUS.name ? "" : ` in the ${title}`;
     findings.add(["devices", name, "address"], `${address} cannot be an address${where}. Use 1 to ${highest}.`);
-  }
-  const { bauds } = model;
-  if (bauds && !bauds.includes(bus.baud)) {
-    const message = `${name}, a ${model.name}, cannot work at ${bus.baud} baud. Use one of: ${bauds.join(", ")}.`;
-    findings.add(["buses", bus.name, "baud"], message);
   }
 }
 

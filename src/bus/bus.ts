@@ -4,10 +4,11 @@ import { BenchseqError } from "../core/errors.js";
 import type { Refused, Request } from "../protocol/request.js";
 import { Job } from "./job.js";
 import { Line, type LineOptions } from "./line.js";
-import { Seat } from "./seat.js";
+import { Seat, type SeatLink } from "./seat.js";
 import { Refusal, type Station, type StationRules, type Ticket } from "./station.js";
 import { wireMs } from "./timing.js";
 import { type Ending, Transaction } from "./transaction.js";
+import type { Listener } from "./transport.js";
 import { Turns } from "./turns.js";
 
 export interface BusOptions extends LineOptions {
@@ -34,6 +35,8 @@ export class Bus {
   #current: Transaction | undefined;
   /** What has come since the last transaction. */
   #stray: Uint8Array | undefined;
+  /** Whoever has the line to itself. */
+  #raw: Listener | undefined;
   #wake: Timer | undefined;
   #opening = false;
   #closed = false;
@@ -42,12 +45,12 @@ export class Bus {
     this.#options = options;
     this.#clock = options.clock;
     this.#line = new Line(options, { data: (bytes) => this.#receive(bytes), closed: (why) => this.#lose(why) });
-    this.#everyone = new Seat("every device", { paceMs: 0, timeoutMs: 0, retries: 0, probes: [] }, this.#enqueue);
+    this.#everyone = new Seat("every device", { paceMs: 0, timeoutMs: 0, retries: 0, probes: [] }, this.#link);
   }
 
   /** Gives a device its place. `name` is how messages speak of it. */
   attach(name: string, rules: StationRules): Station {
-    const seat = new Seat(name, rules, this.#enqueue);
+    const seat = new Seat(name, rules, this.#link);
     this.#seats.push(seat);
     return seat;
   }
@@ -77,6 +80,24 @@ export class Bus {
     this.#makeWayForOff();
     this.#advance();
     return job.settled;
+  };
+
+  readonly #link: SeatLink = {
+    enqueue: this.#enqueue,
+    connect: async (listener) => {
+      if (this.#closed) throw cancelledError();
+      if (!this.#line.isOpen) await this.#line.open();
+      this.#raw = listener;
+      const isMine = (): boolean => this.#raw === listener;
+      return {
+        write: (bytes) => void (isMine() && this.#line.write(bytes)),
+        close: async () => {
+          if (!isMine()) return;
+          this.#raw = undefined;
+          await this.#line.close();
+        },
+      };
+    },
   };
 
   /** Not at once: the rest of what is being cancelled is still in the queue. */
@@ -119,11 +140,11 @@ export class Bus {
 
   #send(job: Job, now: number): void {
     const { seat } = job;
-    const { baud } = this.#options;
+    const line = this.#options;
     const request = this.#probeBefore(job, now) ?? job.request;
-    const endsAt = now + wireMs(request.bytes.length, baud);
+    const endsAt = now + wireMs(request.bytes.length, line);
     const broadcast = seat === this.#everyone;
-    const waitMs = broadcast ? TURNAROUND_MS : seat.rules.timeoutMs + wireMs(8 + 2 * request.registers, baud);
+    const waitMs = broadcast ? TURNAROUND_MS : seat.rules.timeoutMs + wireMs(8 + 2 * request.registers, line);
     const terms = { clock: this.#clock, line: this.#line, deadline: endsAt + waitMs };
     const transaction: Transaction = new Transaction(job, request, terms, (ending) => this.#end(transaction, ending));
     this.#current = transaction;
@@ -147,9 +168,10 @@ export class Bus {
 
   #receive(bytes: Uint8Array): void {
     const transaction = this.#current;
-    if (transaction?.job.seat === this.#everyone) this.#line.trace("<", bytes);
+    if (this.#raw || transaction?.job.seat === this.#everyone) this.#line.trace("<", bytes);
     else if (transaction) transaction.receive(bytes);
     else this.#receiveStray(bytes, this.#clock.now());
+    this.#raw?.data(bytes);
     this.#makeWayForOff();
   }
 
@@ -247,6 +269,9 @@ export class Bus {
     }
     const message = `The connection to ${this.#options.port} was lost (${reason}). Check the adapter and its cable.`;
     this.#dropLine(() => new BenchseqError("LINK", message));
+    const raw = this.#raw;
+    this.#raw = undefined;
+    raw?.closed(reason);
   }
 
   /** Whatever is queued fails, so that no command outlives the connection that it was meant for. */

@@ -1,13 +1,12 @@
 import type { Clock } from "../core/clock.js";
 import { toHex } from "../protocol/request.js";
 import { EchoFilter } from "./echo.js";
-import { restMs } from "./timing.js";
+import { type LineSettings, restMs } from "./timing.js";
 import type { Connection, Listener, Transport } from "./transport.js";
 
-export interface LineOptions {
+export interface LineOptions extends LineSettings {
   name: string;
   port: string;
-  baud: number;
   echo?: boolean;
   transport: Transport;
   clock: Clock;

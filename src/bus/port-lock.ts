@@ -7,7 +7,12 @@ import type { Transport } from "./transport.js";
 
 /** The same for every name that one port goes by. */
 export function portKey(port: string): string {
-  if (isGateway(port)) return port.toLowerCase().replace(/\/+$/, "").replace("//localhost:", "//127.0.0.1:");
+  if (isGateway(port))
+    return port
+      .toLowerCase()
+      .replace(/^modbus-/, "")
+      .replace(/\/+$/, "")
+      .replace("//localhost:", "//127.0.0.1:");
   if (/^(\\\\\.\\)?COM\d+$/i.test(port)) return port.toUpperCase().replace(/^\\\\\.\\/, "");
   try {
     return realpathSync(port);

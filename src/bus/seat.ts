@@ -3,6 +3,7 @@ import type { Request } from "../protocol/request.js";
 import { LateReplies } from "./late-replies.js";
 import { Repeats } from "./repeats.js";
 import type { Station, StationRules, Ticket, Traffic } from "./station.js";
+import type { Transport } from "./transport.js";
 
 /** Covers the jitter between our clock and the device's. */
 const PACE_MARGIN_MS = 2;
@@ -15,7 +16,10 @@ const REPLY_JITTER_MS = 20;
 /** What a reply is taken to need until one has been timed. */
 const UNTIMED_REPLY_MS = 50;
 
-type Enqueue = <T>(seat: Seat, request: Request<T>, ticket: Ticket) => Promise<T>;
+export interface SeatLink {
+  enqueue<T>(seat: Seat, request: Request<T>, ticket: Ticket): Promise<T>;
+  connect: Transport;
+}
 
 /** What a bus knows of one device: when it may be spoken to, and how it has been answering. */
 export class Seat implements Station {
@@ -42,17 +46,19 @@ export class Seat implements Station {
   #slowestReplyMs = 0;
   /** By shape. */
   readonly #strayUntil = new Map<string, number>();
-  readonly #enqueue: Enqueue;
+  readonly #enqueue: SeatLink["enqueue"];
+  readonly connect: Transport;
 
   constructor(
     readonly name: string,
     readonly rules: StationRules,
-    enqueue: Enqueue,
+    { enqueue, connect }: SeatLink,
   ) {
     this.lateReplies = new LateReplies(rules);
     this.repeats = new Repeats(rules.paceMs);
     this.cycleMs = rules.paceMs;
     this.#enqueue = enqueue;
+    this.connect = connect;
   }
 
   /** How long a reply that is on its way may take. */

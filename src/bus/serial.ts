@@ -5,6 +5,7 @@ import { BenchseqError, messageOf, systemCode } from "../core/errors.js";
 import { lockerOf } from "../core/processes.js";
 import { realClock } from "../core/real-clock.js";
 import { OPEN_LIMIT_MS, SlowOpens } from "./slow-open.js";
+import type { LineSettings } from "./timing.js";
 import type { Connection, Listener, Transport } from "./transport.js";
 
 type Binding = typeof import("serialport").SerialPort.binding;
@@ -28,19 +29,29 @@ export function serialBinding(): Binding {
 
 const opens = new SlowOpens<Port>(realClock);
 
-export function serialTransport(path: string, baud: number): Transport {
+export function serialTransport(path: string, line: LineSettings): Transport {
   let waitMs = OPEN_LIMIT_MS;
   return async (listener) => {
-    const open = (): Promise<Port> => serialBinding().open({ path, baudRate: baud });
-    const port = await opens.open([path, baud, nodeOf(path)].join(), waitMs, open).catch((error) => {
-      throw cannotOpen(path, messageOf(error));
-    });
+    const key = [path, line.baud, line.dataBits, line.parity, line.stopBits, nodeOf(path)].join();
+    const port = await opens
+      .open(key, waitMs, () => openPort(serialBinding(), path, line))
+      .catch((error) => {
+        throw cannotOpen(path, messageOf(error));
+      });
     if (!port) {
       throw new BenchseqError("LINK", `${path} does not open: the system keeps benchseq waiting. ${OUT_OF_REACH}`);
     }
     waitMs = REOPEN_WAIT_MS;
     return new SerialConnection(port, listener);
   };
+}
+
+export async function openPort(binding: Binding, path: string, line: LineSettings): Promise<Port> {
+  const { baud: baudRate, dataBits = 8, parity = "none", stopBits = 1, rts, dtr } = line;
+  const port = await binding.open({ path, baudRate, dataBits, parity, stopBits });
+  // A port that has no such lines, as a pseudo-terminal, refuses; there they cannot matter.
+  if ((rts ?? dtr) !== undefined) await port.set({ rts: rts ?? true, dtr: dtr ?? true }).catch(() => undefined);
+  return port;
 }
 
 /** An adapter that is plugged in again gets a new node, which need not wait for an open that hangs on the old one. */

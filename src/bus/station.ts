@@ -1,6 +1,7 @@
 import type { Cancellation } from "../core/cancellation.js";
 import { BenchseqError } from "../core/errors.js";
 import type { Refused, Request } from "../protocol/request.js";
+import type { Transport } from "./transport.js";
 
 /**
  * From first to last. "off" is for the write alone: nothing may be concluded from its reply. "beforeOff" is asking who
@@ -64,6 +65,8 @@ export class Refusal extends BenchseqError {
 export interface Station {
   /** Resolves with the reply. Rejects with `LINK`, `CANCELLED`, or a `Refusal`. */
   send<T>(request: Request<T>, ticket: Ticket): Promise<T>;
+  /** For a device that is alone on its line and frames nothing: opens the port, and hands over its bytes. */
+  readonly connect: Transport;
   /** Runs `identify`. Once that has succeeded, other requests may use the same connection. */
   admit<T>(identify: () => Promise<T>): Promise<T>;
   /** False until `admit` has succeeded, and again after each loss of the connection. */

@@ -8,7 +8,11 @@ import type { Listener, Transport } from "./transport.js";
 const CONNECT_LIMIT_MS = 3000;
 
 export function isGateway(port: string): boolean {
-  return /^tcp:\/\//i.test(port);
+  return /^(modbus-)?tcp:\/\//i.test(port);
+}
+
+export function isModbusTcp(port: string): boolean {
+  return /^modbus-tcp:/i.test(port);
 }
 
 /** A transparent gateway: the bytes of the serial line, with nothing added. */

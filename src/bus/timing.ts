@@ -9,9 +9,9 @@ export interface LineSettings {
   dtr?: boolean;
 }
 
-/** How long `bytes` take on the wire at 8N1: ten bits each. */
-export function wireMs(bytes: number, baud: number): number {
-  return (bytes * 10_000) / baud;
+/** How long `bytes` take on the wire: each has a start bit, too. */
+export function wireMs(bytes: number, { baud, dataBits = 8, parity = "none", stopBits = 1 }: LineSettings): number {
+  return (bytes * (1 + dataBits + Number(parity !== "none") + stopBits) * 1000) / baud;
 }
 
 /** The silence that must come before a frame. */

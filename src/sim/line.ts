@@ -57,9 +57,9 @@ export class Line {
     const { clock, agenda, echoes, parsers } = this.#context;
     const reader = new RequestReader(parsers);
     const heard = (request: HeardRequest, bytesAfter: number): void =>
-      this.#hear(request, this.#sentUntil - wireMs(bytesAfter, baud), baud);
+      this.#hear(request, this.#sentUntil - this.#wireMs(bytesAfter, baud), baud);
     const send = (bytes: Uint8Array): void => {
-      this.#sentUntil = Math.max(agenda.now, this.#sentUntil) + wireMs(bytes.length, baud);
+      this.#sentUntil = Math.max(agenda.now, this.#sentUntil) + this.#wireMs(bytes.length, baud);
       if (echoes) clock.at(this.#sentUntil, () => this.adapter.deliver(Uint8Array.from(bytes)));
       reader.push(bytes, heard);
     };
@@ -68,7 +68,7 @@ export class Line {
 
   #hear(request: HeardRequest, end: number, baud: number): void {
     const { clock, units } = this.#context;
-    const start = end - wireMs(request.size, baud) + ROUNDING_MS;
+    const start = end - this.#wireMs(request.size, baud) + ROUNDING_MS;
     const isBroadcast = request.protocol === "modbus" && request.address === 0;
     const hearers = units.filter(
       (unit) =>
@@ -114,7 +114,7 @@ export class Line {
       this.#exchange = undefined;
       return;
     }
-    const end = start + wireMs(reply.length, baud);
+    const end = start + this.#wireMs(reply.length, baud);
     exchange.replyEnd = this.#quietSince = end;
     unit.readyAt = Math.max(unit.readyAt, end + unit.recoveryMs(request));
     for (const { bytes, at } of faults.deliveries(unit, reply, requestEnd, end)) {
@@ -139,6 +139,10 @@ export class Line {
     unit.droppedFrames++;
     this.#breach(`a frame came before ${unit.device.name} had answered the one before`);
     return unit;
+  }
+
+  #wireMs(bytes: number, baud: number): number {
+    return wireMs(bytes, { ...this.#context.bus, baud });
   }
 
   #breach(what: string): void {

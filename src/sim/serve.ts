@@ -1,8 +1,10 @@
 // Puts a simulated line where other programs can reach it.
 import { once } from "node:events";
 import { type AddressInfo, createServer, type Socket } from "node:net";
+import { mbapReader, toMbap } from "../bus/modbus-tcp.js";
 import { lockPort } from "../bus/port-lock.js";
 import { serialTransport } from "../bus/serial.js";
+import type { LineSettings } from "../bus/timing.js";
 import type { Connection, Transport } from "../bus/transport.js";
 import { invalidInput, messageOf } from "../core/errors.js";
 
@@ -14,8 +16,28 @@ export interface Served {
   close(): Promise<void>;
 }
 
-/** Acts as a transparent gateway on loopback. Port 0 takes a free one. */
-export async function serveOnTcp(line: Transport, port: number): Promise<Served> {
+/** The far end of a Modbus TCP gateway. */
+function behindMbap(line: Transport): Transport {
+  return async (client) => {
+    let transaction = 0;
+    const connection = await line({
+      ...client,
+      data: (frame) => frame.length > 3 && client.data(toMbap(transaction, frame)),
+    });
+    const read = mbapReader((number, frame) => {
+      transaction = number;
+      connection.write(frame);
+    });
+    return {
+      write: (bytes) => void (read(bytes) || client.closed("it is not Modbus TCP")),
+      close: () => connection.close(),
+    };
+  };
+}
+
+/** Acts as a gateway on loopback. Port 0 takes a free one. */
+export async function serveOnTcp(rtu: Transport, port: number, modbusTcp = false): Promise<Served> {
+  const line = modbusTcp ? behindMbap(rtu) : rtu;
   const sockets = new Set<Socket>();
   const server = createServer({ noDelay: true }, async (socket) => {
     sockets.add(socket);
@@ -32,7 +54,7 @@ export async function serveOnTcp(line: Transport, port: number): Promise<Served>
     throw invalidInput(`TCP port ${port} cannot be used (${messageOf(error)}). Choose another with --port.`);
   });
   return {
-    port: `tcp://${LOOPBACK}:${(server.address() as AddressInfo).port}`,
+    port: `${modbusTcp ? "modbus-" : ""}tcp://${LOOPBACK}:${(server.address() as AddressInfo).port}`,
     async close(): Promise<void> {
       for (const socket of sockets) socket.destroy();
       await once(server.close(), "close");
@@ -44,7 +66,7 @@ export async function serveOnTcp(line: Transport, port: number): Promise<Served>
 export async function serveOnSerial(
   line: Transport,
   path: string,
-  baud: number,
+  settings: LineSettings,
   onLost: (reason: string) => void,
 ): Promise<Served> {
   const lock = await lockPort(path, "benchseq simulate");
@@ -55,7 +77,7 @@ export async function serveOnSerial(
     await lock.release();
   }
   try {
-    port = await serialTransport(path, baud)({ data: (bytes) => instruments.write(bytes), closed: onLost });
+    port = await serialTransport(path, settings)({ data: (bytes) => instruments.write(bytes), closed: onLost });
   } catch (error) {
     await close();
     throw error;

@@ -1,6 +1,6 @@
 """A pymodbus slave with a DPS5020's registers at address 1 and a DP1's at address 4.
 
-It prints "ready", and when its standard input ends, its registers and the writes to the DPS as JSON.
+Its argument is a serial port, or "tcp" for a free loopback port. It prints "ready", and when its standard input ends, its registers and the writes to the DPS as JSON.
 """
 import asyncio
 import json
@@ -8,7 +8,7 @@ import os
 import sys
 
 from pymodbus.datastore import ModbusSequentialDataBlock, ModbusServerContext, ModbusSlaveContext
-from pymodbus.server.async_io import ModbusSerialServer
+from pymodbus.server.async_io import ModbusSerialServer, ModbusTcpServer
 from pymodbus.transaction import ModbusRtuFramer
 
 writes = []
@@ -31,9 +31,16 @@ dp1 = ModbusSequentialDataBlock(1, [0x10000 - 123, 1, 0, 1, 4, 0])
 
 async def main():
     slaves = {1: ModbusSlaveContext(hr=dps, zero_mode=True), 4: ModbusSlaveContext(hr=dp1, zero_mode=True)}
-    server = ModbusSerialServer(ModbusServerContext(slaves, single=False), ModbusRtuFramer, port=sys.argv[1], baudrate=9600)
-    await server.start()
-    print("ready", flush=True)
+    context = ModbusServerContext(slaves, single=False)
+    if sys.argv[1] == "tcp":
+        server = ModbusTcpServer(context, address=("127.0.0.1", 0))
+        serving = asyncio.create_task(server.serve_forever())
+        await server.serving
+        print("ready", server.server.sockets[0].getsockname()[1], flush=True)
+    else:
+        server = ModbusSerialServer(context, ModbusRtuFramer, port=sys.argv[1], baudrate=9600)
+        await server.start()
+        print("ready", flush=True)
     await asyncio.get_running_loop().run_in_executor(None, sys.stdin.read)
     print(json.dumps({"dps": dps.values, "dp1": dp1.values, "writes": writes}), flush=True)
     os._exit(0)

@@ -49,7 +49,7 @@ export async function realBench(
   /** Plugs in `spare`, or a new cable under the bench's port name. */
   async function plug(spare) {
     const wire = spare ?? (await cable(folder, "tty", finished));
-    const far = await bridge(sim, serialTransport(wire.far, 9600));
+    const far = await bridge(sim, serialTransport(wire.far, { baud: 9600 }));
     finished(() => far.close());
     return wire;
   }

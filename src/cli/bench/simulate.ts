@@ -2,6 +2,7 @@ import { once } from "node:events";
 import * as z from "zod";
 import type { Bench, BusConfig } from "../../bench/bench.js";
 import { resolvePort } from "../../bench/port.js";
+import { isModbusTcp } from "../../bus/tcp.js";
 import { BenchseqError, invalidInput } from "../../core/errors.js";
 import { realClock } from "../../core/real-clock.js";
 import { quote } from "../../core/text.js";
@@ -28,15 +29,17 @@ export async function serveSimulation(path: string, options: { serial?: string[]
     lose = resolve;
   });
   let tcpPorts = 0;
-  function serve({ name, port, baud }: BusConfig): Promise<Served> {
+  function serve(bus: BusConfig): Promise<Served> {
+    const { name, port } = bus;
     const serial = serialPaths.get(name);
     if (serial !== undefined) {
       const onLost = (reason: string): void => lose(new BenchseqError("LINK", `${serial} was lost: ${reason}.`));
-      return serveOnSerial(simulation.lastingTransport(name), serial, baud, onLost);
+      return serveOnSerial(simulation.lastingTransport(name), serial, bus, onLost);
     }
     return serveOnTcp(
       simulation.transport(name),
       firstPort ? firstPort + tcpPorts++ : (firstPort ?? loopbackPort(port)),
+      isModbusTcp(port),
     );
   }
 
@@ -45,7 +48,9 @@ export async function serveSimulation(path: string, options: { serial?: string[]
     for (const bus of bench.buses.values()) served.push(await serve(bus));
     const rows = [...bench.buses.keys()].map((bus, index) => [bus, served[index]?.port ?? "", devicesOn(bus, bench)]);
     stdout.line(table(rows));
-    say("Serving simulated instruments. TCP carries the line's own bytes, not Modbus TCP. Ctrl-C stops this.");
+    say(
+      "Serving simulated instruments. A tcp:// port carries the line's own bytes, not Modbus TCP. Ctrl-C stops this.",
+    );
     const error = await Promise.race([stopped.then(() => undefined), lost]);
     if (error) throw error;
   } finally {
@@ -55,7 +60,7 @@ export async function serveSimulation(path: string, options: { serial?: string[]
 
 /** A bus that the bench file puts on loopback is served there, so that one file does for both ends. */
 function loopbackPort(port: string): number {
-  return Number(/^tcp:\/\/(?:127\.0\.0\.1|localhost):(\d+)$/i.exec(port)?.[1] ?? 0);
+  return Number(/^(?:modbus-)?tcp:\/\/(?:127\.0\.0\.1|localhost):(\d+)$/i.exec(port)?.[1] ?? 0);
 }
 
 function parseSerial(written: string, { buses }: Bench): [bus: string, path: string] {
