@@ -62,7 +62,7 @@ export interface RunResult extends Outcome {
   counts: { checks: number; passed: number; failed: number; marginal: number; retried: number; readings: number };
   /** By channel, such as "psu.voltage". */
   statistics: Record<string, ChannelStatistics>;
-  /** What each supply delivered, without the gaps. Null if the readings are too far apart to support a figure. */
+  /** What each supply delivered and each load drew, without the gaps. Null if the readings are too far apart to support a figure. */
   energy: Record<string, { ampHours: number | null; wattHours: number | null }>;
   gaps: Gap[];
   warnings: string[];

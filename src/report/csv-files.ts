@@ -1,12 +1,22 @@
 import { type FileHandle, open } from "node:fs/promises";
 import { join } from "node:path";
 import { type Channel, isNumeric } from "../core/channel.js";
-import type { CheckEvent, JournalEvent, ReadingEvent, StartEvent } from "../record/events.js";
+import type {
+  CheckEvent,
+  CurveEvent,
+  JournalEvent,
+  MeasureEvent,
+  PointEvent,
+  ReadingEvent,
+  StartEvent,
+} from "../record/events.js";
 import { BOM, CsvFormat } from "./csv.js";
-import { CHECKS_FILE, samplesFiles } from "./files.js";
+import { CHECKS_FILE, CURVES_FILE, MEASUREMENTS_FILE, samplesFiles } from "./files.js";
 import { RunTimes } from "./time.js";
 
 const CHECK_COLUMNS = "time,elapsed_s,step,name,channel,value,unit,min,max,expected,verdict".split(",");
+const MEASUREMENT_COLUMNS = "time,elapsed_s,step,name,channel,value,unit".split(",");
+const CURVE_COLUMNS = "time,curve,x,x_unit,y,y_unit,min,max,verdict".split(",");
 const WRITE_AT_LENGTH = 48 * 1024;
 
 interface Sheet {
@@ -15,11 +25,14 @@ interface Sheet {
   handle?: FileHandle;
 }
 
-/** Streams checks.csv and each device's samples to a folder. */
+/** Streams the CSV files to a folder. Those for measurements and curves are made only if there are any. */
 export class CsvFiles {
   readonly #format: CsvFormat;
   readonly #times: RunTimes;
   readonly #checks: Sheet;
+  #measurements: Sheet | undefined;
+  #curves: Sheet | undefined;
+  readonly #axes = new Map<string, Pick<CurveEvent, "x" | "y">>();
   readonly #samples = new Map<string, Sheet & { decimals: (number | null)[] }>();
 
   constructor(
@@ -28,11 +41,11 @@ export class CsvFiles {
   ) {
     this.#format = new CsvFormat(start.csv);
     this.#times = new RunTimes(start);
-    this.#checks = { file: CHECKS_FILE, unwritten: BOM + this.#format.row(CHECK_COLUMNS) };
+    this.#checks = this.#sheet(CHECKS_FILE, CHECK_COLUMNS);
     for (const [{ name, channels }, file] of samplesFiles(start.devices)) {
-      const unwritten = BOM + this.#format.row(["time", "elapsed_s", ...channels.map(heading)]);
+      const sheet = this.#sheet(file, ["time", "elapsed_s", ...channels.map(heading)]);
       const decimals = channels.map((channel) => (isNumeric(channel) ? channel.decimals : null));
-      this.#samples.set(name, { file, unwritten, decimals });
+      this.#samples.set(name, { ...sheet, decimals });
     }
   }
 
@@ -40,6 +53,9 @@ export class CsvFiles {
     for (const event of events) {
       if (event.type === "reading") this.#addReading(event);
       else if (event.type === "check") this.#addCheck(event);
+      else if (event.type === "measure") this.#addMeasurement(event);
+      else if (event.type === "curve") this.#axes.set(event.curve, { x: event.x, y: event.y });
+      else if (event.type === "point") this.#addPoint(event);
     }
     for (const sheet of this.#sheets()) if (sheet.unwritten.length >= WRITE_AT_LENGTH) await this.#write(sheet);
   }
@@ -56,8 +72,14 @@ export class CsvFiles {
     await Promise.all(this.#sheets().map((sheet) => sheet.handle?.close()));
   }
 
+  #sheet(file: string, columns: readonly string[]): Sheet {
+    return { file, unwritten: BOM + this.#format.row(columns) };
+  }
+
   #sheets(): Sheet[] {
-    return [this.#checks, ...this.#samples.values()];
+    return [this.#checks, this.#measurements, this.#curves, ...this.#samples.values()].filter(
+      (each) => each !== undefined,
+    );
   }
 
   async #write(sheet: Sheet): Promise<void> {
@@ -79,12 +101,29 @@ export class CsvFiles {
   }
 
   #addCheck({ t, step, round, name, channel, value, unit, decimals, limit, expected, verdict }: CheckEvent): void {
-    // A spreadsheet would take a bare 4.10 for a number or a date.
-    const place = `${/^\d/.test(step) ? "step " : ""}${step}${round === undefined ? "" : ` (${round})`}`;
-    const values = [place, name, channel, value, unit, limit.min, limit.max, expected, verdict];
+    const values = [placeOf(step, round), name, channel, value, unit, limit.min, limit.max, expected, verdict];
     const cells = values.map((each) => this.#format.cell(each, decimals));
     this.#checks.unwritten += this.#format.line([...this.#when(t), ...cells]);
   }
+
+  #addMeasurement({ t, step, round, name, channel, value, unit, decimals }: MeasureEvent): void {
+    const cells = [placeOf(step, round), name, channel, value, unit].map((each) => this.#format.cell(each, decimals));
+    this.#measurements ??= this.#sheet(MEASUREMENTS_FILE, MEASUREMENT_COLUMNS);
+    this.#measurements.unwritten += this.#format.line([...this.#when(t), ...cells]);
+  }
+
+  #addPoint({ t, curve, x, y, min, max, verdict }: PointEvent): void {
+    const axes = this.#axes.get(curve);
+    const across = [curve, x, axes?.x.unit].map((each) => this.#format.cell(each, axes?.x.decimals));
+    const up = [y, axes?.y.unit, min, max, verdict].map((each) => this.#format.cell(each, axes?.y.decimals));
+    this.#curves ??= this.#sheet(CURVES_FILE, CURVE_COLUMNS);
+    this.#curves.unwritten += this.#format.line([this.#times.utc(t), ...across, ...up]);
+  }
+}
+
+/** A spreadsheet would take a bare 4.10 for a number or a date. */
+function placeOf(step: string, round: string | undefined): string {
+  return `${/^\d/.test(step) ? "step " : ""}${step}${round === undefined ? "" : ` (${round})`}`;
 }
 
 function heading(channel: Channel): string {

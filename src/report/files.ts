@@ -3,6 +3,8 @@ import { RESULT_FILE } from "../record/result.js";
 
 export const REPORT_FILE = "report.html";
 export const CHECKS_FILE = "checks.csv";
+export const MEASUREMENTS_FILE = "measurements.csv";
+export const CURVES_FILE = "curves.csv";
 export const JUNIT_FILE = "junit.xml";
 
 /** Each device's file. The names stay apart even where the file system ignores case. */
@@ -20,5 +22,6 @@ export function samplesFiles(devices: readonly DeviceInfo[]): Map<DeviceInfo, st
 
 /** True for the files that are made from the journal. */
 export function isRendered(file: string): boolean {
-  return [RESULT_FILE, REPORT_FILE, CHECKS_FILE, JUNIT_FILE].includes(file) || /^samples-.*\.csv$/.test(file);
+  const named = [RESULT_FILE, REPORT_FILE, CHECKS_FILE, MEASUREMENTS_FILE, CURVES_FILE, JUNIT_FILE];
+  return named.includes(file) || /^samples-.*\.csv$/.test(file);
 }

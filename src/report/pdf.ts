@@ -62,7 +62,10 @@ function packageFolder(browser: string): string | undefined {
 
 /** Prints a report in the first folder that the browser can see. */
 export async function printPdf(browser: string, report: string, paper: Paper): Promise<Buffer> {
-  const html = (await readFile(report, "utf8")).replace("</head>", `<style>@page { size: ${paper}; }</style></head>`);
+  const html = (await readFile(report, "utf8"))
+    .replace("</head>", `<style>@page { size: ${paper}; }</style></head>`)
+    // The page's own style does this, but not in a browser from before 2025.
+    .replaceAll('<details class="fold printed">', '<details class="fold printed" open>');
   const packaged = packageFolder(browser);
   // A package makes its folder when it first runs.
   if (packaged) await mkdir(packaged, { recursive: true }).catch(() => undefined);

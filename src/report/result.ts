@@ -1,4 +1,5 @@
 import type { ChannelStatistics, InstrumentResult, RunResult } from "../record/result.js";
+import { carriesPower } from "./kinds.js";
 import type { DeviceSummary } from "./summary/device.js";
 import type { ClosedSummary } from "./summary/run.js";
 
@@ -6,7 +7,7 @@ export function resultOf({ start, end, times, devices, checks, gaps, warnings }:
   const { plan, bench } = start;
   const { passed, failed, marginal, retried } = checks.tally;
   const readings = devices.reduce((sum, device) => sum + device.readings, 0);
-  const supplies = devices.filter(({ info }) => info.kind === "supply");
+  const powered = devices.filter(({ info }) => carriesPower(info.kind));
   return {
     format: start.format,
     id: start.id,
@@ -33,7 +34,7 @@ export function resultOf({ start, end, times, devices, checks, gaps, warnings }:
     counts: { checks: passed + failed, passed, failed, marginal, retried, readings },
     statistics: Object.fromEntries(devices.flatMap(statisticsOf)),
     energy: Object.fromEntries(
-      supplies.map(({ info, charge, energy }) => [
+      powered.map(({ info, charge, energy }) => [
         info.name,
         { ampHours: charge.hours(end.t), wattHours: energy.hours(end.t) },
       ]),

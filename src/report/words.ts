@@ -1,9 +1,11 @@
 // How the report, JUnit and the dashboard put values and judgements into words.
 
-import type { Scale } from "../core/channel.js";
+import type { Scale, Value } from "../core/channel.js";
 import { judgedText } from "../core/judged-text.js";
 import { formatQuantity } from "../core/quantity.js";
-import type { CheckEvent } from "../record/events.js";
+import type { CheckEvent, PlayedEvent } from "../record/events.js";
+
+const MOST_RANGES = 20;
 
 /** A mean has one place more than the values that it comes from. */
 export function meanText(mean: number, { unit, decimals }: Scale): string {
@@ -24,4 +26,17 @@ export function counted(amount: number, noun: string): string {
 export function finding(check: CheckEvent): string {
   const more = [check.round, check.detail].filter(Boolean).join("; ");
   return `${judgedText(check.value, check)}, expected ${check.expected}${more && ` (${more})`}`;
+}
+
+/** A value with no limit to be placed against. One that was computed is cut to six figures. */
+export function takenText(value: Value | null, { unit, decimals, channel = null }: Scale): string {
+  return judgedText(value, { unit, decimals, channel, limit: {} });
+}
+
+/** "5 (rows 3, 7 to 10)". */
+export function skippedText({ skipped, skippedRows }: PlayedEvent): string {
+  const ranges = skippedRows.slice(0, MOST_RANGES);
+  const words = ranges.map(([first, last]) => (first === last ? `${first}` : `${first} to ${last}`));
+  const more = skipped - ranges.reduce((sum, [first, last]) => sum + last - first + 1, 0);
+  return `${grouped(skipped)} (row${skipped === 1 ? "" : "s"} ${words.join(", ")}${more > 0 ? ` and ${grouped(more)} more` : ""})`;
 }

@@ -146,3 +146,22 @@ export async function snapshot(folder) {
 }
 
 export const PASSING = [start(), supply(1000, 12, 1), pressure(1010, 110), check(1100, 12), end(2000)];
+
+export function measure(t, value, rest = {}) {
+  const what = { name: "Idle current", channel: "psu.current", unit: "A", decimals: 2 };
+  return { type: "measure", t, step: "2", section: [], ...what, value, ...rest };
+}
+
+export function curve(t, name, rest = {}) {
+  const x = { label: "psu.voltage", unit: "V", decimals: 2 };
+  return { type: "curve", t, curve: name, x, y: { label: "duct.pressure", unit: "Pa", decimals: 1 }, ...rest };
+}
+
+export function point(t, name, x, y, rest = {}) {
+  return { type: "point", t, step: "3", section: [], curve: name, x, y, ...rest };
+}
+
+export function played(fromT, t, rest = {}) {
+  const rows = { rows: 600, skipped: 0, skippedRows: [] };
+  return { type: "played", t, fromT, step: "4", section: [], device: "psu", table: "dips.csv", ...rows, ...rest };
+}

@@ -25,6 +25,10 @@ function recordOptions(command: Command, defaultOut: string): Command {
       collect,
     )
     .option("--notify-on <verdicts>", "post only these verdicts, such as fail,error (default: all)")
+    .option("--pdf", "also print the report to RECORD.pdf, through Chrome, Chromium or Edge")
+    .addOption(
+      new Option("--paper <size>", "the PDF's paper (default: a4)").choices(["a4", "letter"]).implies({ pdf: true }),
+    )
     .option("--json", "print only the result, as JSON, on standard output")
     .option("--trace", "print every frame with its time");
 }

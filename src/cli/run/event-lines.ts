@@ -2,7 +2,7 @@
 import { formatDuration } from "../../core/duration.js";
 import { printable } from "../../core/text.js";
 import type { CheckVerdict, JournalEvent } from "../../record/events.js";
-import { finding } from "../../report/words.js";
+import { counted, finding, skippedText, takenText } from "../../report/words.js";
 import { type Colour, paint } from "../colour.js";
 import type { Output } from "../output.js";
 
@@ -34,12 +34,30 @@ function lineOf(event: JournalEvent, withSteps: boolean): Line | undefined {
     }
     case "step":
       if (event.do === "section") return ["section", event.section.at(-1) ?? event.text];
-      return withSteps && !["leave", "check", "note"].includes(event.do)
+      return withSteps && !["leave", "check", "measure", "point", "note"].includes(event.do)
         ? ["step", `${event.step} ${event.text}`]
         : undefined;
     case "check": {
       const [label, colour] = CHECK_LABELS[event.verdict];
       return [label, `${event.name}: ${finding(event)}`, colour];
+    }
+    case "measure": {
+      const more = [event.round, event.detail].filter(Boolean).join("; ");
+      return ["measure", `${event.name}: ${takenText(event.value, event)}${more && ` (${more})`}`];
+    }
+    case "curve": {
+      const [x, y] = [event.x, event.y].map(({ label, unit }) => (unit ? `${label} in ${unit}` : label));
+      return ["curve", `${event.curve}: ${y} against ${x}`];
+    }
+    case "point": {
+      // One that is judged gets the line of its check.
+      if (event.verdict) return undefined;
+      const [x, y] = [event.x, event.y].map((value) => takenText(value, { unit: null, decimals: null }));
+      return ["point", `${event.curve}: ${y} at ${x}`];
+    }
+    case "played": {
+      const played = `${event.table ?? "A list"} on ${event.device}: ${counted(event.rows, "row")} in ${formatDuration(event.t - event.fromT)}`;
+      return event.skipped > 0 ? ["played", `${played}, skipped ${skippedText(event)}`, "yellow"] : ["played", played];
     }
     case "note":
       return [event.from === "console" ? "log" : "note", event.text];

@@ -3,6 +3,7 @@ import { suggest } from "../../core/suggest.js";
 import { quote } from "../../core/text.js";
 import type { NotifyTarget } from "../../notify/targets.js";
 import { type CsvStyle, VERDICTS, type Verdict } from "../../record/events.js";
+import type { Paper } from "../../report/pdf.js";
 import type { CommonOptions, RackOptions, RunOptions } from "../../run/options.js";
 
 /** The flags of `run`, `check` and `resume`, as they were typed. */
@@ -21,6 +22,8 @@ export interface Flags {
   sign?: string;
   notify?: string[];
   notifyOn?: string;
+  pdf?: boolean;
+  paper?: Paper;
   json?: boolean;
   trace?: boolean;
   wait?: string;

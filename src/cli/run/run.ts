@@ -39,6 +39,8 @@ async function conduct(flags: Flags, prepare: (hooks: CommonOptions) => Promise<
       ask: keyboard && ((question) => keyboard.ask(question)),
     });
     if (!prepared.units[0]?.resumes) say(benchLine(prepared, flags));
+    const pdf = flags.pdf ? await import("./pdf.js") : undefined;
+    pdf?.warnOfNoBrowser(say);
     // The rest of a rack may run for days after one unit is done.
     const onResult = prepared.units.length > 1 ? (result: FinishedRun) => display.slotEnded(result) : undefined;
     const results = await executeRun({ ...prepared, onResult });
@@ -50,8 +52,15 @@ async function conduct(flags: Flags, prepare: (hooks: CommonOptions) => Promise<
     if (stdout.isTerminal) await stderr.flushed();
     const output = flags.json ? stderr : stdout;
     output.line(summary(results, output));
-    if (stdout.isTerminal) await stdout.flushed();
-    if (results.some(({ outputsOff }) => outputsOff === false)) stderr.line(unconfirmedBanner(results, stderr));
+    const warn = async (): Promise<void> => {
+      if (stdout.isTerminal) await stdout.flushed();
+      if (results.some(({ outputsOff }) => outputsOff === false)) stderr.line(unconfirmedBanner(results, stderr));
+    };
+    await warn();
+    if (!pdf) return;
+    // Only now, since a browser would take time from units that are still powered.
+    for (const { record } of results) await pdf.savePdf(record, flags.paper ?? "a4", output);
+    await warn();
   } finally {
     display.end();
     keyboard?.close();

@@ -6,6 +6,7 @@ import type { Verdict } from "../../record/events.js";
 import type { FinishedRun } from "../../record/result.js";
 import { isSealed } from "../../record/seal.js";
 import { REPORT_FILE } from "../../report/files.js";
+import { isSwitchedOff } from "../../report/kinds.js";
 import { type Colour, paint } from "../colour.js";
 import type { Output } from "../output.js";
 import { stopwatch } from "./event-lines.js";
@@ -37,8 +38,8 @@ function describe(result: FinishedRun, output: Output): string[] {
     .filter((part) => part !== null)
     .join(", ");
   const word = paint(output, verdictColour(verdict), verdict.toUpperCase());
-  const hasSupply = result.instruments.some(({ kind }) => kind === "supply");
-  const outputs = outputsOff && hasSupply ? " Outputs confirmed off." : "";
+  const hasOutput = result.instruments.some(({ kind }) => isSwitchedOff(kind));
+  const outputs = outputsOff && hasOutput ? " Outputs confirmed off." : "";
   const resumable = verdict === "aborted" || result.code === "LINK" || result.code === "UNWATCHED";
   const began = result.counts.readings > 0;
   return [

@@ -1,6 +1,7 @@
 import { formatValue, type Value } from "../../core/channel.js";
 import { formatDuration } from "../../core/duration.js";
 import type { DeviceInfo, JournalEvent, StartEvent, StepEvent } from "../../record/events.js";
+import { carriesPower } from "../../report/kinds.js";
 import { stopwatch } from "./event-lines.js";
 
 const BAR_WIDTH = 24;
@@ -49,9 +50,9 @@ export class UnitView {
   /** For a single unit: its step, its progress, and a line for each device. */
   panel(): string[] {
     const width = Math.max(...this.start.devices.map(({ name }) => name.length));
-    const devices = this.start.devices.map(
-      (device) => `  ${device.name.padEnd(width)}  ${this.#values(device, false)}`,
-    );
+    const devices = this.start.devices
+      .filter(({ channels }) => channels.length > 0)
+      .map((device) => `  ${device.name.padEnd(width)}  ${this.#values(device, false)}`);
     return [this.#statusText(), `  ${this.#progress(BAR_WIDTH)}  ${this.#counts()}`, ...devices];
   }
 
@@ -101,6 +102,7 @@ export class UnitView {
   }
 
   #values({ name, kind, channels }: DeviceInfo, brief: boolean): string {
+    if (channels.length === 0) return "";
     const reading = this.#readings.get(name);
     if (!reading) return "…";
     const shown = brief ? ["voltage", "current"] : ["voltage", "current", "power", "mode"];
@@ -108,7 +110,12 @@ export class UnitView {
       const index = channels.findIndex((channel) => channel.name === wanted);
       return channels[index] ? formatValue(reading[index], channels[index]) : "";
     };
-    if (kind !== "supply") return channels.map((channel) => value(channel.name)).join("  ");
-    return shown.map(value).join("  ") + (brief ? "" : `  (set ${value("voltageSet")}, ${value("currentSet")})`);
+    if (!carriesPower(kind)) {
+      return channels.map((each) => `${each.kind === "switch" ? `${each.name} ` : ""}${value(each.name)}`).join("  ");
+    }
+    return (
+      shown.map(value).join("  ") +
+      (brief || kind !== "supply" ? "" : `  (set ${value("voltageSet")}, ${value("currentSet")})`)
+    );
   }
 }

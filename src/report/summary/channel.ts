@@ -24,6 +24,8 @@ export class ChannelSummary {
   readonly passes = new Trace(MARK_BUCKETS);
   readonly failures = new Trace(MARK_BUCKETS);
   readonly bands = new Map<string, Band>();
+  /** True if the plan judged or measured it. */
+  used = false;
   /** Where readings are far apart, their plain mean would favour the moments at which the plan did something. */
   readonly #overTime: Integral | undefined;
 
@@ -41,6 +43,11 @@ export class ChannelSummary {
     const { statistic, info } = this;
     const mean = this.#overTime?.mean();
     return mean === null ? null : statistic.mean(info.decimals, mean);
+  }
+
+  /** True if its readings differ by more than a flicker of the last digit. */
+  get moved(): boolean {
+    return this.statistic.max - this.statistic.min > 1.5 * 10 ** -this.info.decimals;
   }
 
   missed(gap: Span): void {

@@ -1,8 +1,10 @@
 import { isNumeric } from "../../core/channel.js";
 import { Integral, isDense, joins } from "../../core/integral.js";
 import type { DeviceInfo, IdentifiedEvent, LinkEvent, LostEvent, ReadingEvent } from "../../record/events.js";
+import { carriesPower } from "../kinds.js";
 import { ChannelSummary } from "./channel.js";
 import { type Span, Spans } from "./spans.js";
+import { StateSummary } from "./state.js";
 import { type Drive, Stillness } from "./stillness.js";
 
 const MOST_SPANS = 200;
@@ -10,6 +12,8 @@ const MOST_SPANS = 200;
 /** What is known of one device. */
 export class DeviceSummary {
   readonly channels: ChannelSummary[];
+  /** By position in a reading. */
+  readonly #states = new Map<number, StateSummary>();
   readonly link = { requests: 0, errors: 0, retries: 0 };
   readonly gaps = new Spans(MOST_SPANS);
   readonly constantCurrent = new Spans(MOST_SPANS);
@@ -53,13 +57,29 @@ export class DeviceSummary {
     this.#setPoints = info.channels.flatMap(({ kind }, index) => (kind === "setPoint" ? [index] : []));
     this.charge = new Integral(info.sampleMs, this.#columns[this.#at.current]?.info.decimals ?? 0);
     this.energy = new Integral(info.sampleMs, this.#columns[this.#at.power]?.info.decimals ?? 0);
-    if (info.kind !== "supply")
+    for (const [index, channel] of info.channels.entries()) {
+      if (!isNumeric(channel)) this.#states.set(index, new StateSummary(`${info.name}.${channel.name}`));
+    }
+    if (!carriesPower(info.kind))
       for (const channel of this.channels) this.stillness.set(channel.name, new Stillness(channel));
   }
 
   /** The channels that measure something, and gave a value at least once. */
   get measured(): ChannelSummary[] {
     return this.channels.filter(({ info, statistic }) => info.kind === "measured" && statistic.count > 0);
+  }
+
+  /** The states that changed. A mode that has an "OFF" tells all that the output would. */
+  get changedStates(): StateSummary[] {
+    const toldByMode = this.#states.get(this.#at.mode)?.seen.includes("OFF");
+    return [...this.#states]
+      .filter(([index, { seen }]) => seen.length > 1 && !(toldByMode && index === this.#at.output))
+      .map(([, state]) => state);
+  }
+
+  /** True for `charge` and `energy`, which are summed and not read. */
+  isTotal({ info }: ChannelSummary): boolean {
+    return carriesPower(this.info.kind) && (info.name === "charge" || info.name === "energy");
   }
 
   setPointOf(channel: ChannelSummary): ChannelSummary | undefined {
@@ -70,24 +90,33 @@ export class DeviceSummary {
   read(reading: ReadingEvent, drives: readonly Drive[]): number | undefined {
     const { t, v } = reading;
     const { latest, info } = this;
-    const isSupply = info.kind === "supply";
-    const changedT = isSupply ? this.#changeIn(reading) : this.#changedT && Math.min(t, this.#changedT);
+    const powered = carriesPower(info.kind);
+    const changedT = powered ? this.#changeIn(reading) : this.#changedT && Math.min(t, this.#changedT);
     this.#changedT = undefined;
     const unknownMs = latest && !joins(latest.t, { t, changedT }, info.sampleMs) ? t - latest.t : 0;
     this.sparse ||= unknownMs > 0;
-    const off = isSupply && v[this.#at.output] === false;
+    const off = powered && v[this.#at.output] === false;
+    // A change is read back at once, so between two samples a setting held, unless it was being ramped.
+    const held = info.sampleMs !== null && (changedT ?? t) === t;
+    for (const [index, state] of this.#states) {
+      if (unknownMs > 0 && info.sampleMs === null) state.trace.interrupt(unknownMs);
+      state.read(t, v[index]);
+    }
     for (let index = 0; index < this.#columns.length; index++) {
       const column = this.#columns[index];
       if (!column) continue;
-      if (unknownMs > 0) column.trace.interrupt(unknownMs);
+      const isSetPoint = column.info.kind === "setPoint";
+      if (unknownMs > 0 && !(isSetPoint && held)) column.trace.interrupt(unknownMs);
       // A set point does nothing while the output is off, and may be one that someone else left behind.
-      const idle = off && column.info.kind === "setPoint";
+      const idle = off && isSetPoint;
       column.read({ t, value: idle ? null : numberOrNull(v[index]), changedT, idle });
       this.stillness.get(column.name)?.read(t, v[index], drives);
     }
-    if (isSupply) {
+    if (powered) {
       this.charge.add({ t, value: numberOrNull(v[this.#at.current]), changedT, idle: off });
       this.energy.add({ t, value: numberOrNull(v[this.#at.power]), changedT, idle: off });
+    }
+    if (info.kind === "supply") {
       this.drives = off ? [] : this.#drivesIn(reading);
       if (v[this.#at.mode] === "CC") {
         this.constantCurrent.add(latest?.v[this.#at.mode] === "CC" && unknownMs === 0 ? latest.t : t, t);
@@ -95,7 +124,7 @@ export class DeviceSummary {
     }
     this.readings++;
     this.latest = reading;
-    return isSupply ? changedT : undefined;
+    return powered ? changedT : undefined;
   }
 
   /** Tells a sensor that what it measures may have been changed. Dense readings show that for themselves. */

@@ -4,6 +4,7 @@ import type {
   GapEvent,
   JournalEvent,
   NoteEvent,
+  PlayedEvent,
   PromptEvent,
   ReadingEvent,
   StartEvent,
@@ -14,9 +15,12 @@ import { RunTimes } from "../time.js";
 import { Capped, clip } from "./capped.js";
 import type { ChannelSummary } from "./channel.js";
 import { ChecksSummary } from "./checks.js";
+import { CurvesSummary } from "./curves.js";
 import { DeviceSummary } from "./device.js";
+import { MeasurementsSummary } from "./measurements.js";
 import { Spans } from "./spans.js";
 import { StepsSummary } from "./steps.js";
+import { TrendsSummary } from "./trends.js";
 
 const LONG_TEXT = 2000;
 const MOST_WARNINGS = 200;
@@ -27,6 +31,12 @@ export class RunSummary {
   readonly devices: DeviceSummary[];
   readonly checks: ChecksSummary;
   readonly steps: StepsSummary;
+  readonly measurements: MeasurementsSummary;
+  readonly trends: TrendsSummary;
+  readonly curves = new CurvesSummary();
+  readonly played = new Capped<PlayedEvent>(50);
+  /** Of all played tables. */
+  skippedRows = 0;
   readonly failureTimes = new Spans(200);
   readonly gaps = new Capped<GapEvent>(10_000);
   readonly notes = new Capped<NoteEvent>(200);
@@ -48,6 +58,8 @@ export class RunSummary {
     this.devices = start.devices.map((info) => new DeviceSummary(info));
     this.checks = new ChecksSummary(start.plan.outline);
     this.steps = new StepsSummary(start.plan.outline);
+    this.measurements = new MeasurementsSummary(start.plan.outline);
+    this.trends = new TrendsSummary(start.plan.outline);
     this.#byName = new Map(this.devices.map((device) => [device.info.name, device]));
     this.#channels = new Map(this.devices.flatMap(({ channels }) => channels.map((each) => [each.name, each])));
   }
@@ -70,6 +82,21 @@ export class RunSummary {
         break;
       case "check":
         this.#judged(event);
+        break;
+      case "measure":
+        this.measurements.add(event);
+        this.trends.add(event);
+        this.#used(event.channel);
+        break;
+      case "curve":
+        this.curves.declared(event);
+        break;
+      case "point":
+        this.curves.add(event);
+        break;
+      case "played":
+        this.played.add(event);
+        this.skippedRows += event.skipped;
         break;
       case "step":
         this.#began(event);
@@ -124,10 +151,11 @@ export class RunSummary {
 
   #began(step: StepEvent): void {
     this.steps.began(step);
-    if (step.do !== "ramp" && step.do !== "read") return;
+    const ramps = step.do === "ramp" || (step.do === "play" && step.command.between === "ramp");
+    if (!ramps && step.do !== "read") return;
     const device = this.#byName.get(String(step.command.device ?? step.command.channel).split(".")[0] ?? "");
     if (!device) return;
-    if (step.do === "ramp") {
+    if (ramps) {
       this.#ramps.set(step.id, device);
       device.rampT = step.t;
     }
@@ -144,9 +172,16 @@ export class RunSummary {
   #judged(check: CheckEvent): void {
     for (const { stillness } of this.devices) stillness.get(check.channel)?.judged(check.name);
     this.checks.add(check);
+    this.trends.add(check);
+    this.#used(check.channel);
     if (check.stops) this.steps.judged(check);
     this.#channels.get(check.channel)?.judged(check);
     if (check.verdict === "fail") this.failureTimes.add(check.t, check.t);
+  }
+
+  #used(name: string | null): void {
+    const channel = this.#channels.get(name);
+    if (channel) channel.used = true;
   }
 
   #resumed(gap: GapEvent): void {

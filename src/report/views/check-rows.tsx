@@ -9,7 +9,13 @@ import { type CheckGroup, type CheckRow, marginOf, type Tally } from "../summary
 import { counted, grouped, meanText } from "../words.js";
 import { Badge, type RunProps, Small, type Status, When } from "./parts.js";
 
-export function Single({ run, row, section }: RunProps & { row: CheckRow; section?: string }): VNode {
+/** `brief` is for a row that stands below its check's own. */
+export function Single({
+  run,
+  row,
+  section,
+  brief,
+}: RunProps & { row: CheckRow; section?: string; brief?: boolean }): VNode {
   const watched = row.kind === "watch" && `watched for ${formatDuration(row.t - (row.fromT ?? row.t))}`;
   return (
     <tr class={row.verdict}>
@@ -17,13 +23,13 @@ export function Single({ run, row, section }: RunProps & { row: CheckRow; sectio
         <Badge status={row.verdict} />
       </td>
       <td>
-        {row.name}
-        <Small parts={[section, ...origin(row), watched, row.round, row.detail]} />
+        {brief ? (row.round ?? row.name) : row.name}
+        <Small parts={brief ? [row.detail] : [section, ...origin(row), watched, row.round, row.detail]} />
       </td>
       <td class={typeof row.value === "number" ? "n" : "n words"}>
         <b>{judgedText(row.value, row)}</b>
       </td>
-      <Limits row={row} />
+      <Limits row={row} brief={brief} />
       <Margin row={row} margin={marginOf(row)} />
       <When run={run} t={row.t} />
     </tr>
@@ -65,7 +71,11 @@ export function Collapsed({ run, group }: RunProps & { group: CheckGroup }): VNo
           </>
         )}
       </td>
-      {group.limitsVary ? <td class="n">vary by round</td> : <Limits row={first} />}
+      {group.limitsVary ? (
+        <td class="n">{first.curve === undefined ? "vary by round" : "the envelope"}</td>
+      ) : (
+        <Limits row={first} />
+      )}
       <Margin row={first} margin={group.leastMargin} note="least" />
       <When run={run} t={first.t} />
     </tr>
@@ -85,7 +95,7 @@ function origin({ name, channel, step, kind }: CheckRow): (string | false)[] {
   ];
 }
 
-function Limits({ row }: { row: CheckRow }): VNode {
+function Limits({ row, brief }: { row: CheckRow; brief?: boolean }): VNode {
   const { min, max, equals, warnMin, warnMax, guardBand } = row.limit;
   const bounds = range(min, max, row);
   // The words add something only where the bounds were worked out from them.
@@ -93,9 +103,13 @@ function Limits({ row }: { row: CheckRow }): VNode {
   return (
     <td class={bounds ? "n" : "n words"}>
       {bounds ?? (equals === undefined ? row.expected : clip(`= ${formatValue(equals, row)}`))}
-      <Small parts={[derived && row.expected]} />
-      <Small parts={[warnMin !== undefined && `marginal below ${formatValue(warnMin, row)}`]} />
-      <Small parts={[warnMax !== undefined && `marginal above ${formatValue(warnMax, row)}`]} />
+      {(!brief || row.verdict === "marginal") && (
+        <>
+          <Small parts={[derived && row.expected]} />
+          <Small parts={[warnMin !== undefined && `marginal below ${formatValue(warnMin, row)}`]} />
+          <Small parts={[warnMax !== undefined && `marginal above ${formatValue(warnMax, row)}`]} />
+        </>
+      )}
     </td>
   );
 }

@@ -14,7 +14,7 @@ export function Traceability({ run }: RunProps): VNode {
   const { id, bench, benchseq, format, simulated, seed, resumes } = run.start;
   const { name, address, location } = bench.lab;
   return (
-    <Section id="traceability" title="Traceability">
+    <Section id="traceability" title="Traceability" folded>
       <dl class="facts">
         <Fact label="Report id">
           <code>{clip(id)}</code>

@@ -2,6 +2,7 @@
 import type { VNode } from "preact";
 import { formatDuration } from "../../core/duration.js";
 import type { EndEvent, Verdict } from "../../record/events.js";
+import { isSwitchedOff } from "../kinds.js";
 import { clip } from "../summary/capped.js";
 import type { RunSummary } from "../summary/run.js";
 import { counted, grouped } from "../words.js";
@@ -9,6 +10,10 @@ import { Limited } from "./limited.js";
 import { Badge, Fact, type RunProps, Small } from "./parts.js";
 
 const NOT_RECORDED = <i>not recorded</i>;
+/** The rest are under "Parameters and entries". */
+const LEADING_ENTRIES = 6;
+/** Entries that tell where a unit belongs. */
+const BELONGING = /lot|batch|order|^wo$|job/i;
 
 const MEANINGS: Partial<Record<Verdict, string>> = {
   error: "The test could not be carried out. This is not a pass.",
@@ -34,8 +39,12 @@ export function Title({ run: { start } }: RunProps): VNode {
   );
 }
 
-export function tallyText({ checks: { tally } }: RunSummary): string {
-  if (tally.checks === 0) return "Nothing judged";
+export function tallyText({ checks: { tally }, measurements, curves }: RunSummary): string {
+  const recorded = [
+    measurements.count > 0 && counted(measurements.count, "measurement"),
+    curves.all.length > 0 && curves.leftOut === 0 && counted(curves.all.length, "curve"),
+  ];
+  if (tally.checks === 0) return ["Nothing judged", ...recorded].filter(Boolean).join(" · ");
   const parts = [
     `${grouped(tally.passed)} of ${counted(tally.checks, "check")} passed`,
     tally.failed > 0 && `${grouped(tally.failed)} failed`,
@@ -46,7 +55,7 @@ export function tallyText({ checks: { tally } }: RunSummary): string {
 }
 
 export function VerdictBox({ run, end }: RunProps & { end: EndEvent }): VNode {
-  const supplied = run.devices.some(({ info }) => info.kind === "supply");
+  const supplied = run.devices.some(({ info }) => isSwitchedOff(info.kind));
   const { checks, marginal, retried } = run.checks.tally;
   const toldByReason = end.verdict === "pass" && marginal + retried === 0 && end.reason.includes(` ${checks} `);
   const unconfirmed = run.devices.filter(({ off }) => off === false).map(({ info }) => info.name);
@@ -80,12 +89,18 @@ export function Facts({ run: { start, end, times } }: RunProps): VNode {
       <Small parts={[times.offset(t), start.timezone !== "UTC" && clip(start.timezone, 60)]} />
     </>
   );
+  const entries = Object.entries(start.meta).sort(([a], [b]) => Number(BELONGING.test(b)) - Number(BELONGING.test(a)));
   return (
     <dl class="facts">
       <Fact label="Unit serial number">
         {start.dut === null ? NOT_RECORDED : <b>{clip(start.dut)}</b>}
         <Small parts={[start.slot !== null && `Slot ${clip(start.slot)}`]} />
       </Fact>
+      {entries.slice(0, LEADING_ENTRIES).map(([name, value]) => (
+        <Fact label={clip(name, 40)}>
+          <b>{clip(value, 80)}</b>
+        </Fact>
+      ))}
       <Fact label="Operator">{start.operator === null ? NOT_RECORDED : clip(start.operator)}</Fact>
       <Fact label="Station">
         {clip(start.station)}
@@ -109,7 +124,7 @@ function breaks({ gaps }: RunSummary): string[] {
 
 /** Whatever qualifies the result. */
 export function Cautions({ run }: RunProps): VNode | null {
-  const { start, gaps, warnings } = run;
+  const { start, gaps, warnings, skippedRows } = run;
   const warned = (name: string): boolean => warnings.some((text) => text.includes(name) && /calibrat/i.test(text));
   const cautions = [
     ...start.devices
@@ -120,6 +135,7 @@ export function Cautions({ run }: RunProps): VNode | null {
     ...(start.resumes ? [clip(`This run continues ${start.resumes.folder}, and includes its history.`)] : []),
     ...breaks(run),
     ...(gaps.total > 0 ? [`The readings have ${counted(gaps.total, "gap")}, listed under Gaps.`] : []),
+    ...(skippedRows > 0 ? [`Playing skipped ${counted(skippedRows, "row")}, listed under Played tables.`] : []),
     ...warnings,
   ];
   if (cautions.length === 0) return null;

@@ -11,7 +11,7 @@ export function Inputs({ run }: RunProps): VNode | null {
   const { start, prompts } = run;
   if (Object.keys({ ...start.params, ...start.meta }).length + prompts.total === 0) return null;
   return (
-    <Section id="inputs" title="Parameters and entries">
+    <Section id="inputs" title="Parameters and entries" folded>
       <Pairs heading="Parameter" values={start.params} />
       <Pairs heading="Entry" values={start.meta} />
       {prompts.total > 0 && (

@@ -7,7 +7,7 @@ import { type RunProps, Section, Small, Table } from "./parts.js";
 
 export function Instruments({ run }: RunProps): VNode {
   return (
-    <Section id="instruments" title={run.start.simulated ? "Instruments (simulated)" : "Instruments"}>
+    <Section id="instruments" title={run.start.simulated ? "Instruments (simulated)" : "Instruments"} folded>
       <Table
         class="wide"
         headings={["Name", "Model", "Connection", "Asset", "Calibration due", "Link>"]}

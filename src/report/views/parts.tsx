@@ -32,12 +32,58 @@ export function Badge({ status }: { status: Status }): VNode {
   return <b class={`badge ${status}`}>{`${MARKS[status] ?? "?"} ${status.toUpperCase()}`}</b>;
 }
 
-export function Section(props: { id: string; title: string; children: ComponentChildren }): VNode {
+interface SectionProps {
+  id: string;
+  title: string;
+  /** It is detail, which a screen shows on request and a print always. */
+  folded?: boolean;
+  children: ComponentChildren;
+}
+
+export function Section({ id, title, folded, children }: SectionProps): VNode {
+  const heading = <h2>{title}</h2>;
   return (
-    <section id={props.id}>
-      <h2>{props.title}</h2>
-      {props.children}
+    <section id={id}>
+      {folded ? (
+        <Fold summary={heading} printed>
+          {children}
+        </Fold>
+      ) : (
+        [heading, children]
+      )}
     </section>
+  );
+}
+
+/** What a reader opens with a click. A print has it only if it is `printed`. */
+export function Fold(props: { summary: ComponentChildren; printed: boolean; children: ComponentChildren }): VNode {
+  return (
+    <details class={props.printed ? "fold printed" : "fold"}>
+      <summary>{props.summary}</summary>
+      {props.children}
+    </details>
+  );
+}
+
+/** Something that was repeated more often than this gets one row, with its `Rounds` below. */
+export const MOST_UNFOLDED = 3;
+
+export function Rounds(props: {
+  columns: number;
+  count: number;
+  printed: boolean;
+  children: ComponentChildren;
+}): VNode {
+  return (
+    <tr class={props.printed ? "rounds" : "rounds unprinted"}>
+      <td colSpan={props.columns}>
+        <Fold summary={`Each of the ${props.count}`} printed={props.printed}>
+          <table>
+            <tbody>{props.children}</tbody>
+          </table>
+        </Fold>
+      </td>
+    </tr>
   );
 }
 
@@ -88,19 +134,25 @@ export function Table<T>({ headings, inFull = JOURNAL_FILE, row, class: name, ..
   return (
     <div class="scroll">
       <table class={name}>
-        <thead>
-          <tr>
-            {headings.map((heading) => (
-              <th scope="col" class={heading.endsWith(">") ? "n" : undefined}>
-                {heading.replace(/>$/, "")}
-              </th>
-            ))}
-          </tr>
-        </thead>
+        <Headings headings={headings} />
         <tbody>
           <Limited {...list} each={row} rest={rest} />
         </tbody>
       </table>
     </div>
+  );
+}
+
+export function Headings({ headings }: Pick<TableProps<unknown>, "headings">): VNode {
+  return (
+    <thead>
+      <tr>
+        {headings.map((heading) => (
+          <th scope="col" class={heading.endsWith(">") ? "n" : undefined}>
+            {heading.replace(/>$/, "")}
+          </th>
+        ))}
+      </tr>
+    </thead>
   );
 }

@@ -2,12 +2,15 @@ import type { VNode } from "preact";
 import { clip } from "../summary/capped.js";
 import type { ClosedSummary } from "../summary/run.js";
 import { Charts } from "./charts/charts.js";
+import { CurvePoints, Curves } from "./charts/curves.js";
+import { Trends } from "./charts/trends.js";
 import { Checks, Failures } from "./checks.js";
 import { SignOff, Statements, Traceability } from "./closing.js";
 import { htmlDocument } from "./document.js";
 import { Cautions, Facts, Title, VerdictBox } from "./head.js";
 import { Inputs, Notes } from "./inputs.js";
 import { Instruments } from "./instruments.js";
+import { Measurements, Played } from "./measurements.js";
 import { Gaps, Statistics } from "./statistics.js";
 import { Procedure, Unfinished } from "./steps.js";
 
@@ -35,6 +38,10 @@ function cssString(text: string): string {
 
 function Report({ run }: { run: ClosedSummary }): VNode {
   const { id, bench } = run.start;
+  // Where nothing was judged, the measurements are the result.
+  const judged = run.checks.tally.checks > 0;
+  // All the parts together must stay under 2 MB.
+  const crowded = run.curves.all.length + run.trends.all.length + run.measurements.count > 0;
   return (
     <main>
       <header>
@@ -46,14 +53,20 @@ function Report({ run }: { run: ClosedSummary }): VNode {
       <Facts run={run} />
       <Cautions run={run} />
       <Failures run={run} />
+      <Curves run={run} />
+      <Trends run={run} />
+      {!judged && <Measurements run={run} />}
+      <Charts run={run} kilobytes={crowded ? 400 : 900} />
       <Checks run={run} />
       <Unfinished run={run} />
-      <Charts run={run} />
-      <Statistics run={run} />
+      {judged && <Measurements run={run} />}
+      <CurvePoints run={run} />
+      <Played run={run} />
       <Gaps run={run} />
+      <Notes run={run} />
+      <Statistics run={run} />
       <Instruments run={run} />
       <Inputs run={run} />
-      <Notes run={run} />
       <Procedure run={run} />
       <Traceability run={run} />
       <Statements run={run} />

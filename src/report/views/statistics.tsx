@@ -4,6 +4,7 @@ import { formatDuration } from "../../core/duration.js";
 import { isDense } from "../../core/integral.js";
 import type { GapEvent } from "../../record/events.js";
 import { RESULT_FILE } from "../../record/result.js";
+import { carriesPower } from "../kinds.js";
 import { clip } from "../summary/capped.js";
 import { grouped, meanText } from "../words.js";
 import { type RunProps, Section, Table, When } from "./parts.js";
@@ -21,14 +22,14 @@ function total(hours: number | null, unit: string): string {
 }
 
 export function Statistics({ run }: RunProps): VNode | null {
-  const channels = run.devices.flatMap((device) => device.measured);
+  const channels = run.devices.flatMap((device) => device.measured.filter((channel) => !device.isTotal(channel)));
   const supplies = run.devices
-    .filter(({ info, readings }) => info.kind === "supply" && readings > 0)
+    .filter(({ info, readings }) => carriesPower(info.kind) && readings > 0)
     .map(({ info, charge, energy }) => ({ info, charge: charge.hours(run.lastT), energy: energy.hours(run.lastT) }));
   if (channels.length === 0) return null;
   const unknown = [...channels.map(({ mean }) => mean), ...supplies.flatMap(({ charge, energy }) => [charge, energy])];
   return (
-    <Section id="statistics" title="Statistics">
+    <Section id="statistics" title="Statistics" folded={run.end !== undefined}>
       <Table
         headings={["Channel", "Readings>", "Min>", "Mean>", "Max>"]}
         items={channels}
@@ -46,13 +47,13 @@ export function Statistics({ run }: RunProps): VNode | null {
       />
       {supplies.length > 0 && (
         <Table
-          headings={["Supply", "Charge delivered>", "Energy delivered>"]}
+          headings={["Instrument", "Charge>", "Energy>"]}
           items={supplies}
           kilobytes={10}
           inFull={RESULT_FILE}
           row={({ info, charge, energy }) => (
             <tr>
-              <td>{clip(info.name)}</td>
+              <td>{`${clip(info.name)} ${info.kind === "supply" ? "delivered" : "drew"}`}</td>
               <td class="n">{total(charge, "Ah")}</td>
               <td class="n">{total(energy, "Wh")}</td>
             </tr>

@@ -43,7 +43,7 @@ export function Procedure({ run: { start, steps } }: RunProps): VNode | null {
   const { items, total } = outline.length > 0 ? { items: outline, total: outline.length } : steps.first;
   if (total === 0) return null;
   return (
-    <Section id="procedure" title="Procedure">
+    <Section id="procedure" title="Procedure" folded>
       <Table
         class="steps"
         headings={["Step", "Action"]}

@@ -37,6 +37,9 @@ code { font: .88em ui-monospace, Consolas, "Liberation Mono", monospace; }
 dt { font-size: .86em; }
 dd { margin: 0; }
 .cautions { margin: 14px 0; padding: 8px 14px 8px 32px; background: var(--tint); list-style: "△  "; }
+.fold > summary { padding: .2em 0; color: #1456a8; cursor: pointer; }
+section > .fold:first-child { margin-top: 1.2em; }
+summary h2 { display: inline; color: var(--ink); }
 .statements { margin: 0; padding: 0; list-style: none; }
 .statements li { margin: .4em 0; }
 .sign { display: grid; grid-template-columns: 8em 2fr 2fr 1fr; gap: 0 16px; margin-top: 3em; }
@@ -57,11 +60,18 @@ td:first-child { min-width: 7.5em; }
 .heading th { background: var(--wash); }
 .rest td { color: var(--soft); font-style: italic; }
 .lines { white-space: pre-wrap; }
-.checks .fail { background: var(--tint); }
+.checks .fail, .points .fail { background: var(--tint); }
 .checks .retried td { color: var(--soft); }
 .checks td:first-child { width: 1%; min-width: 0; }
 .checks td:nth-child(2) { width: 42%; }
 .checks th:nth-child(4) { min-width: 12.5em; }
+.points { width: auto; min-width: 60%; margin-bottom: 1em; }
+.measurements td:first-child { width: 60%; }
+tr:has(+ .rounds) > td { border-bottom: 0; }
+.rounds > td { padding-top: 0; font-size: .93em; }
+.rounds table td { padding-block: .15em; }
+.rounds .when small { display: inline; }
+.rounds tr:last-child td { border-bottom: 0; }
 .steps td:first-child { width: 6.5em; min-width: 5.5em; color: var(--soft); }
 .pairs td:first-child { width: 38%; }
 .wide { min-width: 640px; }
@@ -81,7 +91,26 @@ figcaption { display: flow-root; margin-bottom: 3px; }
 .frame { fill: none; stroke: #9aa2ad; }
 .grid { stroke: #e4e7eb; }
 .border { stroke: #b4bbc4; }
-.trace { stroke: #1456a8; stroke-width: 1.5; stroke-linejoin: round; stroke-linecap: round; }
+.trace, .state { stroke: #1456a8; stroke-width: 1.5; stroke-linejoin: round; stroke-linecap: round; }
+.xy { padding-bottom: 4px; }
+.xy .plot { height: 260px; margin-bottom: 38px; }
+.xy .tick { display: none; }
+.plot .name { fill: var(--ink); }
+.side-by-side { display: grid; grid-template-columns: repeat(2, minmax(0, 1fr)); }
+.side-by-side .plot { height: 150px; }
+.side-by-side figcaption span { display: block; float: none; }
+.line { stroke: currentColor; stroke-width: 1.5; stroke-linejoin: round; }
+.s0 { color: #1456a8; }
+.s1 { color: #b25c00; }
+.s2 { color: #6b3fa0; }
+.s3 { color: #1b2129; }
+.s4 { color: #007c89; }
+.s5 { color: #a8327f; }
+.s6 { color: #6e6200; }
+.s7, .s8 { color: #66707d; }
+.line:is(.s1, .s5) { stroke-dasharray: 7 3; }
+.line:is(.s2, .s6) { stroke-dasharray: 2 2; }
+.line:is(.s3, .s7) { stroke-dasharray: 8 2 2 2; }
 .dots { stroke: #1456a8; stroke-width: 5; stroke-linecap: round; }
 .set { stroke: #56606d; stroke-width: 1.2; stroke-dasharray: 4 3; }
 .plot .band, .legend span .band { fill: #2e9e4f; fill-opacity: .09; }
@@ -114,6 +143,7 @@ const PHONE = `
   .checks .n::before { display: block; color: var(--soft); font-size: .8em; content: "Value"; }
   .checks .n:nth-child(4)::before { content: "Limits"; }
   .checks .n:nth-child(5)::before { content: "Margin"; }
+  .side-by-side, .checks .rounds, .checks .rounds table, .checks .rounds > td:first-child { display: block; width: auto; }
   .checks .heading, .checks .rest { display: block; background: var(--wash); }
   .steps td:first-child { width: 5em; }
   .sign { grid-template-columns: 2fr 2fr 1fr; margin-top: 1em; }
@@ -134,6 +164,14 @@ const PRINT = `
   .scroll { overflow: visible; }
   .wide { min-width: 0; }
   .plot { height: 105px; }
+  .xy .plot { height: 220px; }
+  .side-by-side .plot { height: 115px; }
+  .fold > summary { display: block; color: var(--soft); break-after: avoid; }
+  .printed::details-content { content-visibility: visible; }
+  .unprinted:not(:has([open])) { display: none; }
+  tr:has(+ .unprinted) > td { border-bottom: 1px solid var(--rule); }
+  tr.rounds { break-inside: auto; }
+  .xy .legend { break-after: auto; }
   .plot text, .lane span { font-size: 9px; }
   tr, figure, .verdict, .facts, #statements, #sign-off { break-inside: avoid; }
   .heading, .legend, h2 + .note { break-after: avoid; }

@@ -54,21 +54,42 @@ export interface ValueAxis extends Axis {
 /** Covers every reading and judged value, and the limits and set points that lie near them. */
 export function valueAxis(channel: ChannelSummary, setPoint: ChannelSummary | undefined): ValueAxis {
   const judged = [...channel.passes.points(), ...channel.failures.points()].map(({ value }) => value);
-  const least = Math.min(channel.statistic.min, ...judged);
-  const most = Math.max(channel.statistic.max, ...judged);
-  const resolution = 10 ** -channel.info.decimals;
+  return numberAxis({
+    values: [channel.statistic.min, channel.statistic.max, ...judged],
+    near: [...channel.bands.values(), setPoint?.statistic].flatMap((each) => [each?.min, each?.max]),
+    decimals: channel.info.decimals,
+    direction: "up",
+  });
+}
+
+interface Numbers {
+  /** It covers all of these, */
+  values: readonly (number | null | undefined)[];
+  /** and those of these that lie near them. */
+  near?: readonly (number | null | undefined)[];
+  decimals: number | null | undefined;
+  direction: "up" | "across";
+  /** Only whole numbers get a tick. */
+  whole?: boolean;
+}
+
+export function numberAxis({ values, near = [], decimals, direction, whole }: Numbers): ValueAxis {
+  const known = values.filter((value) => typeof value === "number");
+  const [least, most] = known.length > 0 ? [Math.min(...known), Math.max(...known)] : [0, 0];
   const size = Math.max(Math.abs(least), Math.abs(most));
   const reach = size === 0 ? Number.MAX_VALUE : REACH * size;
-  const near = [...channel.bands.values(), setPoint?.statistic]
-    .flatMap((each) => [each?.min, each?.max])
-    .filter((value): value is number => value !== undefined && value >= least - reach && value <= most + reach);
-  const low = Math.min(least, ...near);
-  const high = Math.max(most, ...near);
-  const padding = Math.max((high - low) * 0.08, resolution * 2, size * 1e-9);
-  const scale = scaleLinear([low - padding, high + padding], [100, 0]);
-  const ticks = scale.ticks(4);
-  const decimals = Math.max(0, ...ticks.map((tick) => String(tidy(tick)).split(".")[1]?.length ?? 0));
-  const label = (tick: number): string => (size >= 1e7 ? tick.toExponential() : tick.toFixed(decimals));
+  const shown = near.filter(
+    (value): value is number => typeof value === "number" && value >= least - reach && value <= most + reach,
+  );
+  const low = Math.min(least, ...shown);
+  const high = Math.max(most, ...shown);
+  const finest = typeof decimals === "number" ? 2 * 10 ** -decimals : low === high ? size * 0.05 || 1 : 0;
+  const padding = Math.max((high - low) * (direction === "up" ? 0.08 : 0.04), finest, size * 1e-9);
+  const scale = scaleLinear([low - padding, high + padding], direction === "up" ? [100, 0] : [0, 100]);
+  const ticks = scale.ticks(direction === "up" ? 4 : 7).filter((tick) => !whole || Number.isInteger(tick));
+  const places = Math.max(0, ...ticks.map((tick) => String(tidy(tick)).split(".")[1]?.length ?? 0));
+  const exponential = size >= 1e7 || (size > 0 && size < 1e-4);
+  const label = (tick: number): string => (exponential ? tick.toExponential() : tick.toFixed(places));
   return {
     at: (value) => rounded(Math.min(FAR_OFF, Math.max(-FAR_OFF, scale(value)))),
     shows: (value) => value >= low && value <= high,

@@ -3,8 +3,17 @@ import type { ChannelSummary } from "../../summary/channel.js";
 import type { DeviceSummary } from "../../summary/device.js";
 import type { RunProps } from "../parts.js";
 
+const SHAPES = [
+  "M-2.5,0a2.5,2.5 0 1 0 5,0a2.5,2.5 0 1 0-5,0",
+  "M-2.5,-2.5h5v5h-5z",
+  "M0,-3.5l3.2,6h-6.4z",
+  "M0,-3.5l3.5,3.5l-3.5,3.5l-3.5,-3.5z",
+];
+/** For the lines of an X-Y plot: filled, then hollow, and a speck for points that have no line. */
+const LINE_MARKS = [...SHAPES, ...SHAPES, "M-.7,-.7h1.4v1.4h-1.4z"];
+
 /** The patterns and marks that charts refer to. Each differs in shape, so that they survive a print in grey. */
-function Symbols(): VNode {
+export function Symbols(): VNode {
   return (
     <svg class="symbols" aria-hidden="true">
       <defs>
@@ -19,6 +28,9 @@ function Symbols(): VNode {
         <circle id="passed" r="3" fill="#fff" stroke="#17692f" stroke-width="1.5" />
         <path id="failed" d="M-5,-5l10,10M5,-5l-10,10" stroke="#b3261e" stroke-width="2.5" />
         <path id="failed-here" d="M-4,0h8l-4,7z" fill="#b3261e" />
+        {LINE_MARKS.map((shape, index) => (
+          <path id={`mark${index}`} d={shape} fill={index < 4 ? "currentColor" : "#fff"} stroke="currentColor" />
+        ))}
       </defs>
     </svg>
   );
@@ -59,7 +71,6 @@ export function Legend({ run }: RunProps): VNode {
   ];
   return (
     <div class="legend">
-      <Symbols />
       {entries
         .filter(([present]) => present)
         .map(([, label, sample]) => (

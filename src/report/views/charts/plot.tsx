@@ -1,6 +1,5 @@
 // One channel over time. Positions are percentages, so that a chart fits any width while its text keeps its size.
 
-import { line } from "d3-shape";
 import type { ComponentChildren, VNode } from "preact";
 import { formatValue } from "../../../core/channel.js";
 import { isDense } from "../../../core/integral.js";
@@ -8,12 +7,11 @@ import { clip } from "../../summary/capped.js";
 import type { Band, ChannelSummary } from "../../summary/channel.js";
 import type { DeviceSummary } from "../../summary/device.js";
 import type { Span } from "../../summary/spans.js";
-import type { Point, Trace } from "../../summary/trace.js";
+import type { Point } from "../../summary/trace.js";
 import { type TimeAxis, type ValueAxis, valueAxis } from "./axes.js";
+import { Frame } from "./frame.js";
+import { across, down, endDots, horizontal, pathThrough, placesOf, VIEW_BOX, vertical } from "./paths.js";
 
-/** Paths are drawn in whole units, this many to a percent, which keeps them short. */
-const X_UNITS = 25;
-const Y_UNITS = 9;
 /** The width, in percent, of a limit that applied for an instant. */
 const CHECK_WIDTH = 1.4;
 
@@ -42,7 +40,7 @@ export function Plot({ x, device, channel, failures, borders, children }: PlotPr
     values.some((value) => value !== undefined && Number.isFinite(value) && !y.shows(value));
   const shade = (name: string, spans: readonly Span[]): VNode[] =>
     x.boxes(spans).map(({ left, width }) => <rect class={name} x={`${left}%`} width={`${width}%`} height="100%" />);
-  const path = tracePath(channel.trace, gaps, x, y);
+  const path = pathThrough(placesOf(channel.trace, gaps, x, y));
   const failedAt = x
     .boxes(failures)
     .flatMap(({ left, width }) => (width > 0.5 ? [left, left + width] : [left + width / 2]));
@@ -61,36 +59,23 @@ export function Plot({ x, device, channel, failures, borders, children }: PlotPr
       <svg class="plot" role="img" aria-label={`${clip(channel.name)} over time: ${range}`}>
         {shade("cc", device.constantCurrent.all)}
         {shade("gap", gaps)}
-        <svg viewBox={`0 0 ${100 * X_UNITS} ${100 * Y_UNITS}`} preserveAspectRatio="none" aria-hidden="true">
+        <svg viewBox={VIEW_BOX} preserveAspectRatio="none" aria-hidden="true">
           <path class="grid" d={y.ticks.map(({ at }) => horizontal(0, 100, at)).join("")} />
           <path class="border" d={borders.map(vertical).join("")} />
           {bands.map((band) => (
             <BandShape x={x} y={y} band={band} />
           ))}
           <path class="failure" d={failedAt.map(vertical).join("")} />
-          {setPoint && <path class="set" d={tracePath(setPoint.trace, gaps, x, y)} />}
+          {setPoint && <path class="set" d={pathThrough(placesOf(setPoint.trace, gaps, x, y), "steps")} />}
           <path class="trace" d={path} />
           {device.sparse && <path class="dots" d={endDots(path)} />}
         </svg>
-        <rect class="frame" width="100%" height="100%" />
+        <Frame x={x} y={y} />
         {failedAt.map((left) => (
           <use href="#failed-here" x={`${left}%`} />
         ))}
         {marks("#passed", channel.passes.points(), x, y)}
         {marks("#failed", channel.failures.points(), x, y)}
-        {y.ticks.map(({ at, label }) => (
-          <text class="y" x="-6" y={`${at}%`} dy="4">
-            {label}
-          </text>
-        ))}
-        {x.ticks.map(({ at, label }, index) => (
-          <>
-            <line class="frame" x1={`${at}%`} x2={`${at}%`} y1="100%" y2="103%" />
-            <text class={index % 2 ? "odd" : undefined} x={`${at}%`} y="100%" dy="16">
-              {label}
-            </text>
-          </>
-        ))}
       </svg>
     </figure>
   );
@@ -112,49 +97,4 @@ function BandShape({ x, y, band: { min, max, spans } }: { x: TimeAxis; y: ValueA
 
 function marks(href: string, points: readonly Point[], x: TimeAxis, y: ValueAxis): VNode[] {
   return points.map(({ t, value }) => <use href={href} x={`${x.at(t)}%`} y={`${y.at(value)}%`} />);
-}
-
-/** The ends of each piece of a line, as dots. A piece may be one reading, or too short to see. */
-function endDots(path: string): string {
-  const pieces = path
-    .split("M")
-    .slice(1)
-    .map((piece) => piece.replace("Z", "").split("L"));
-  const ends = new Set(pieces.flatMap((places) => [places[0], places.at(-1)]));
-  return [...ends].map((place) => `M${place}h0`).join("");
-}
-
-/** The line stops wherever readings do not support it, so that it shows nothing that was not measured. */
-function tracePath(trace: Trace, gaps: readonly Span[], x: TimeAxis, y: ValueAxis): string {
-  const breaks = gaps.map(({ fromT, t }) => (fromT + t) / 2).sort((a, b) => b - a);
-  const places: ([number, number] | null)[] = [];
-  for (const { t, value, broken } of trace.points()) {
-    for (; (breaks.at(-1) ?? t) < t; breaks.pop()) places.push(null);
-    const height = down(y.at(value));
-    // Of a level stretch, only the ends are needed.
-    if (places.at(-1)?.[1] === height && places.at(-2)?.[1] === height) places.pop();
-    places.push([across(x.at(t)), height]);
-    if (broken) places.push(null);
-  }
-  const draw = line<[number, number] | null>(
-    (place) => place?.[0] ?? 0,
-    (place) => place?.[1] ?? 0,
-  );
-  return draw.defined((place) => place !== null)(places) ?? "";
-}
-
-function across(percent: number): number {
-  return Math.round(percent * X_UNITS);
-}
-
-function down(percent: number): number {
-  return Math.round(percent * Y_UNITS);
-}
-
-function horizontal(left: number, width: number, top: number): string {
-  return `M${across(left)},${down(top)}h${across(width)}`;
-}
-
-function vertical(left: number): string {
-  return `M${across(left)},0V${down(100)}`;
 }

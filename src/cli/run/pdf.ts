@@ -1,0 +1,34 @@
+// `--pdf`. The run is over and sealed by then, so nothing here may change its verdict or its exit code.
+import { join } from "node:path";
+import { messageOf } from "../../core/errors.js";
+import { printable } from "../../core/text.js";
+import { displayPath } from "../../input/source-file.js";
+import { writeDurably } from "../../record/durable.js";
+import { isSealed } from "../../record/seal.js";
+import { REPORT_FILE } from "../../report/files.js";
+import { findBrowser, type Paper, printPdf } from "../../report/pdf.js";
+import { type Output, stderr } from "../output.js";
+
+/** Says before a long run that it will get no PDF. */
+export function warnOfNoBrowser(say: (text: string) => void): void {
+  try {
+    findBrowser(process.env);
+  } catch (error) {
+    say(printable(`Warning: ${messageOf(error)} The run goes on.`));
+  }
+}
+
+/** Writes RECORD.pdf beside the record, which stays as it was sealed. It never rejects. */
+export async function savePdf(record: string, paper: Paper, output: Output): Promise<void> {
+  if (!isSealed(record)) {
+    stderr.line("No PDF was made, since there is no report.");
+    return;
+  }
+  try {
+    await writeDurably(`${record}.pdf`, await printPdf(findBrowser(process.env), join(record, REPORT_FILE), paper));
+    output.line(`  PDF: ${printable(displayPath(`${record}.pdf`))}`);
+  } catch (error) {
+    stderr.line(printable(`No PDF was made. ${messageOf(error)}`));
+    stderr.line(printable(`The verdict stands. To try again: benchseq report "${displayPath(record)}" --pdf`));
+  }
+}
