@@ -113,6 +113,13 @@ test.each([
   expect(plot).toMatch(/class="limit" d="M\d/);
 });
 
+test("a repeated until also shows how its wait drifts", async () => {
+  const waits = [1, 2, 3].map((n) => check(n * 10_500, 12, { kind: "until", fromT: n * 10_000, round: `round ${n}` }));
+  expect(text(section(await html(waits), "trends"))).toContain(
+    "Rail: time taken in s 0.500 s to 1.500 s · first to last +1.000 s",
+  );
+});
+
 test("words are placed in their order, with their commas", async () => {
   const page = await html(rounds(["fan = slow, quiet", "fan = fast"]));
   expect(text(section(page, "trends"))).toContain("slow, quiet fast fan");

@@ -1,7 +1,24 @@
 import { pathToFileURL } from "node:url";
 import { expect, test } from "vitest";
 import { PHONE, pageWidth, useChromium } from "./browser.js";
-import { check, DUCT, done, end, gap, PSU, pressure, read, rendered, start, step, supply } from "./journal.js";
+import {
+  check,
+  curve,
+  DUCT,
+  done,
+  end,
+  gap,
+  measure,
+  PSU,
+  played,
+  point,
+  pressure,
+  read,
+  rendered,
+  start,
+  step,
+  supply,
+} from "./journal.js";
 
 const openTab = useChromium();
 
@@ -75,7 +92,7 @@ test("a run that ended in its set-up says so, along with whatever a reader must 
   const off = { type: "off", t: 0, device: "psu", confirmed: false };
   const page = await html([start({ simulated: true, devices }), off, end(0, "error", { outputsOff: false })]);
   expect(text(page)).toMatch(/SIMULATED RUN.*OUTPUT NOT CONFIRMED OFF: psu.*ERROR.*calibration of duct is overdue/);
-  expect(text(page)).toMatch(/Nothing was judged.*No readings were taken.*not identified/);
+  expect(text(page)).toMatch(/No readings were taken.*Nothing was judged.*not identified/);
   expect(text(page)).not.toMatch(/PASS|NaN|undefined|null|Infinity/);
 });
 
@@ -107,8 +124,8 @@ test("no line is drawn through a gap or a missing value", async () => {
     supply(0, 1, 1),
     supply(1000, 1, 1),
     gap(1000, 8000),
-    supply(8000, 1, 1, "CC"),
-    supply(9000, 1, 1, "CC"),
+    supply(8000, 2, 2, "CC"),
+    supply(9000, 2, 2, "CC"),
   ];
   const duct = [0, 1, null, 3, 4, null, 6].map((value, index) => pressure(index * 1000, value));
   const page = await html([start(), ...psu, ...duct, end(10_000)]);
@@ -139,12 +156,16 @@ test("the page stays under 2 MB when everything in a run is as large as can be",
       text: long(t),
       answer: "a",
     })),
+    measure(t, t % 7, { name: long("x".repeat(t % 90)), round: `${long(0)} = ${t}` }),
+    curve(t, long(t % 200), { x: { label: long(t % 200), unit: null, decimals: null } }),
+    point(t, long(t % 200), t, t % 7),
+    played(t, t, { table: long(t) }),
     gap(t, t + 1, { device: "d1" }),
   ]).flat();
   const first = start({ devices, sources, params: pairs, meta: pairs, plan: { outline, name: long(0) }, dut: long(0) });
   const page = await html([first, ...events, end(2000, "fail", { reason: long(0).repeat(100) })]);
   expect(Buffer.byteLength(page)).toBeLessThan(2_000_000);
-  expect(text(page)).toMatch(/100 further checks under other names.* more channels did not fit.*End of report/);
+  expect(text(page)).toMatch(/ more channels did not fit.*100 further checks under other names.*End of report/);
 });
 
 test("with scripts off, the first screen tells the story, and users' text stays text on a phone", async (context) => {

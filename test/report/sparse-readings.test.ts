@@ -11,7 +11,8 @@ async function figures(sampleMs, events) {
   const head = start({ devices: [{ ...PSU, sampleMs }] });
   const { folder, result } = await rendered([head, ...events, end(events.at(-1).t + 100)]);
   const page = read(folder, "report.html");
-  const [, , current] = [...page.matchAll(/<path class="trace" d="([^"]*)"/g)].map(([, path]) => path);
+  // A current that never moved has no chart, and so no slope.
+  const [, current = ""] = /<b>psu.current<.*?<path class="trace" d="([^"]*)"/s.exec(page) ?? [];
   const lines = [...current.matchAll(/(?=[ML](\d+),(\d+)L(\d+),(\d+))/g)].map((line) => line.slice(1).map(Number));
   const slopes = lines.filter(([x0, y0, x1, y1]) => x1 - x0 > 25 && y0 !== y1).length;
   return { ...result.energy.psu, mean: result.statistics["psu.current"].mean, slopes, page };

@@ -24,7 +24,7 @@ export class ChannelSummary {
   readonly passes = new Trace(MARK_BUCKETS);
   readonly failures = new Trace(MARK_BUCKETS);
   readonly bands = new Map<string, Band>();
-  /** True if the plan judged or measured it. */
+  /** True if the plan judged, measured or plotted it. */
   used = false;
   /** Where readings are far apart, their plain mean would favour the moments at which the plan did something. */
   readonly #overTime: Integral | undefined;

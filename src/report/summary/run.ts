@@ -90,6 +90,7 @@ export class RunSummary {
         break;
       case "curve":
         this.curves.declared(event);
+        for (const { label } of [event.x, event.y]) this.#used(label);
         break;
       case "point":
         this.curves.add(event);

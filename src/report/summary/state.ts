@@ -1,7 +1,7 @@
 import type { Value } from "../../core/channel.js";
 import { Trace } from "./trace.js";
 
-const BUCKETS = 512;
+const BUCKETS = 1024;
 const MOST_STATES = 8;
 
 /** A channel that reads as a word, or as on and off, over time. */

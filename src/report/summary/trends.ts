@@ -94,6 +94,16 @@ export class TrendsSummary {
   }
 
   add(event: Taken): void {
+    this.#add(event);
+    if (event.type !== "check" || event.kind !== "until" || event.verdict === "retried") return;
+    // An `until` ends on the first value within its limit. It is the wait that shows a unit wearing out.
+    const { t, fromT, step, section, round, name, verdict } = event;
+    const value = verdict === "fail" || fromT === undefined ? null : (t - fromT) / 1000;
+    const wait = { name: `${name}: time taken`, channel: null, value, unit: "s", decimals: 3 };
+    this.#add({ type: "measure", t, step, section, round, ...wait });
+  }
+
+  #add(event: Taken): void {
     if (event.round === undefined || (event.value !== null && typeof event.value !== "number")) return;
     if (event.type === "check" && (event.verdict === "retried" || event.curve !== undefined)) return;
     const levels = levelsOf(event.round).map(({ name, value }) => ({

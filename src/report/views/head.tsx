@@ -97,7 +97,7 @@ export function Facts({ run: { start, end, times } }: RunProps): VNode {
         <Small parts={[start.slot !== null && `Slot ${clip(start.slot)}`]} />
       </Fact>
       {entries.slice(0, LEADING_ENTRIES).map(([name, value]) => (
-        <Fact label={clip(name, 40)}>
+        <Fact label={labelOf(clip(name, 40))}>
           <b>{clip(value, 80)}</b>
         </Fact>
       ))}
@@ -111,6 +111,12 @@ export function Facts({ run: { start, end, times } }: RunProps): VNode {
       {end && <Fact label="Duration">{formatDuration(end.t)}</Fact>}
     </dl>
   );
+}
+
+/** "Work order" for workOrder or work_order. */
+function labelOf(name: string): string {
+  const words = name.replace(/(?<=[a-z])[A-Z](?=[a-z])/g, (letter) => ` ${letter.toLowerCase()}`).replaceAll("_", " ");
+  return words.charAt(0).toUpperCase() + words.slice(1);
 }
 
 function breaks({ gaps }: RunSummary): string[] {

@@ -1,7 +1,6 @@
 import type { VNode } from "preact";
 import { formatValue } from "../../../core/channel.js";
 import { formatDuration } from "../../../core/duration.js";
-import { isDense } from "../../../core/integral.js";
 import { clip } from "../../summary/capped.js";
 import type { ChannelSummary } from "../../summary/channel.js";
 import type { DeviceSummary } from "../../summary/device.js";
@@ -21,14 +20,15 @@ interface Charted {
   channel: ChannelSummary;
 }
 
-/** A flat line says no more than its value does, unless it failed or did not follow its set point. */
+/** A flat line says no more than its value does, unless it failed, dropped out or did not follow its set point. */
 function isFlat({ device, channel }: Charted): boolean {
-  return !channel.moved && !device.setPointOf(channel)?.moved && channel.failures.points().length === 0;
+  const whole = channel.statistic.count === device.readings;
+  return whole && !channel.moved && !device.setPointOf(channel)?.moved && channel.failures.points().length === 0;
 }
 
-function flatText({ device, channel: { name, statistic, info } }: Charted): string {
+function flatText({ channel: { name, statistic, info } }: Charted): string {
   const values = [...new Set([statistic.min, statistic.max].map((value) => formatValue(value, info)))].join(" to ");
-  return `${clip(name, 80)} at ${values}${isDense(device.info.sampleMs) ? "" : " in every reading"}`;
+  return `${clip(name, 80)} at ${values}`;
 }
 
 /** Charts on one time axis. A finished run gets none of what never moved. It holds the marks of all a page's plots. */
@@ -75,7 +75,7 @@ export function Charts({ run, kilobytes = 900 }: RunProps & { kilobytes?: number
       />
       {flat.length > 0 && (
         <p class="note">
-          Never moved, and so not charted: {flat.slice(0, MOST_NAMED).map(flatText).join("; ")}
+          Not charted, since their readings never moved: {flat.slice(0, MOST_NAMED).map(flatText).join("; ")}
           {flat.length > MOST_NAMED && `; and ${flat.length - MOST_NAMED} more`}.
         </p>
       )}

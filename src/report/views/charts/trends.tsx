@@ -16,7 +16,7 @@ export function Trends({ run: { trends } }: RunProps): VNode | null {
   const plots = trends.all.flatMap((trend) => (trend.view ? [{ trend, view: trend.view }] : []));
   if (plots.length === 0) return null;
   const thinned = plots.some(({ view }) => [...view.lines.values(), view.others].some((line) => line.thinned));
-  const more = (what: string): VNode => <p class="note">{what} did not fit. The CSV files have every value.</p>;
+  const more = (what: string): VNode => <p class="note">{what} did not fit. See the CSV files.</p>;
   return (
     <Section id="trends" title="Sweeps and repeats">
       {thinned && (
