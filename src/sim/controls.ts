@@ -1,8 +1,11 @@
 import { tidy } from "../core/decimal.js";
 import { BenchseqError } from "../core/errors.js";
 import type { Levels } from "../instruments/instrument.js";
+import { MODE_OF } from "../instruments/load.js";
 import type { Trip } from "./config/config.js";
+import { InputStage } from "./input-stage.js";
 import type { PowerStage } from "./power-stage.js";
+import { RelayUnit } from "./relay-unit.js";
 import type { Unit } from "./unit.js";
 
 /** The truth about a unit, whatever it reports. For a sensor, the supply's values are zero. */
@@ -13,7 +16,16 @@ export interface UnitState {
   /** What the load sees. */
   voltage: number;
   current: number;
-  mode: "CV" | "CC" | "OFF";
+  /** A load's is the one that it is set to, while it is on. */
+  mode: "CV" | "CC" | "CR" | "CP" | "OFF";
+  /** A load's level in that mode. */
+  level?: number;
+  /** How full the battery on its terminals is, from 0 to 1. */
+  charge?: number;
+  /** A relay board's named relays: true if closed. Its `output` is true if any of them is. */
+  relays?: Record<string, boolean>;
+  /** All of a relay board's coils. */
+  coils?: boolean[];
   protection: Trip | "none";
   /** The most that the load has ever seen. */
   highestVoltage: number;
@@ -31,6 +43,12 @@ export interface UnitState {
   misuses: readonly string[];
 }
 
+function modeOf(stage: PowerStage | undefined): UnitState["mode"] {
+  if (!stage?.output) return "OFF";
+  if (stage instanceof InputStage) return MODE_OF[stage.mode];
+  return stage.limitsCurrent ? "CC" : "CV";
+}
+
 /** A look at a simulated unit, and what a person or fate can do to it. */
 export class UnitControls {
   readonly #unit: Unit;
@@ -46,14 +64,18 @@ export class UnitControls {
     this.#catchUp();
     const unit = this.#unit;
     const { stage, address, writes, droppedFrames } = unit;
-    const regulation = stage?.limitsCurrent ? "CC" : "CV";
+    const board = unit instanceof RelayUnit ? { relays: unit.relays(), coils: [...unit.coils] } : undefined;
+    const battery = stage?.circuit.battery;
     return {
-      output: stage?.output ?? false,
+      output: stage?.output ?? Object.values(board?.relays ?? {}).includes(true),
       voltageSet: stage?.voltageSet ?? 0,
       currentSet: stage?.currentSet ?? 0,
       voltage: tidy(stage?.voltage ?? 0),
       current: tidy(stage?.current ?? 0),
-      mode: stage?.output ? regulation : "OFF",
+      mode: modeOf(stage),
+      ...(stage instanceof InputStage && { level: stage.level(stage.mode) }),
+      ...(battery && { charge: battery.charge }),
+      ...board,
       protection: stage?.trips.at(-1) ?? "none",
       highestVoltage: tidy(stage?.highestVoltage ?? 0),
       highestCurrent: tidy(stage?.highestCurrent ?? 0),
@@ -88,8 +110,18 @@ export class UnitControls {
 
   setLoad(ohms: number): void {
     const stage = this.#stage();
-    stage.loadOhms = ohms;
+    stage.circuit.demand = { holds: "resistance", value: ohms };
     stage.apply();
+  }
+
+  /** Moves a relay, as another program on the line might. */
+  setCoil(coil: number, closed: boolean): void {
+    this.#board().coils[coil] = closed;
+  }
+
+  /** Ties a relay to the board's input: it acknowledges writes, and stays as it is. */
+  linkCoil(coil: number): void {
+    this.#board().linked.add(coil);
   }
 
   /** Exposes a sensor to this value from now on: in one channel, or in all. */
@@ -110,10 +142,16 @@ export class UnitControls {
     this.#silent = silent;
   }
 
+  #board(): RelayUnit {
+    this.#catchUp();
+    if (this.#unit instanceof RelayUnit) return this.#unit;
+    throw new BenchseqError("INTERNAL", `${this.#unit.device.name} is not a relay board.`);
+  }
+
   #stage(): PowerStage {
     this.#catchUp();
     const { stage, device } = this.#unit;
-    if (!stage) throw new BenchseqError("INTERNAL", `${device.name} is not a supply.`);
+    if (!stage) throw new BenchseqError("INTERNAL", `${device.name} is not a supply or a load.`);
     return stage;
   }
 }

@@ -1,24 +1,27 @@
+import { Battery } from "./battery.js";
+import { Circuit } from "./circuit.js";
 import type { Trip } from "./config/config.js";
+import { type Flow, SLACK } from "./demand.js";
 import type { UnitContext } from "./unit-context.js";
 
 /** What the last user left in every supply: more than most units under test would survive. */
 export const LEFT_OVER = { voltage: 24, current: 4 } as const;
 
-/** Binary arithmetic must not trip a supply that sits exactly on its limit. */
-const SLACK = 1e-9;
-
-/** What all supplies share: set points, a resistor on the output, the CV/CC crossover and protection. */
+/** What all supplies share: set points, protection, and a circuit on the output. */
 export class PowerStage {
   voltageSet: number = LEFT_OVER.voltage;
   currentSet: number = LEFT_OVER.current;
   output = false;
-  loadOhms: number;
+  circuit: Circuit;
   /** The protection in force. */
   limits = { voltage: Infinity, current: Infinity, power: Infinity };
   /** The trips that are latched, the latest last. */
   trips: Trip[] = [];
 
-  // What the load sees. It follows the settings above on `apply`.
+  /** The set points in force, while it is on. They follow the settings above on `apply`. */
+  driven: Flow | undefined;
+
+  // At its terminals.
   voltage = 0;
   current = 0;
   power = 0;
@@ -33,24 +36,35 @@ export class PowerStage {
   readonly #context: UnitContext;
 
   constructor(context: UnitContext) {
+    const { loadOhms, demand, battery, converter } = context.config;
     this.#context = context;
-    this.loadOhms = context.config.loadOhms;
+    this.circuit = new Circuit(context.agenda);
+    this.circuit.supply = this;
+    this.circuit.demand = demand ?? { holds: "resistance", value: loadOhms };
+    this.circuit.battery = battery && new Battery(battery);
+    this.circuit.converter = converter;
   }
 
   apply(): void {
-    const { output, voltageSet, currentSet, loadOhms } = this;
-    const wanted = voltageSet === 0 ? 0 : voltageSet / loadOhms;
-    this.limitsCurrent = output && wanted > currentSet + SLACK;
-    this.current = output ? Math.min(wanted, currentSet) : 0;
-    this.voltage = this.limitsCurrent ? currentSet * loadOhms : Number(output) * voltageSet;
-    this.power = this.voltage * this.current;
-    this.poweredAt = output ? (this.poweredAt ?? this.#context.agenda.now) : null;
-    this.highestVoltage = Math.max(this.highestVoltage, this.voltage);
-    this.highestCurrent = Math.max(this.highestCurrent, this.current);
+    this.driven = this.output ? { voltage: this.voltageSet, current: this.currentSet } : undefined;
+    this.poweredAt = this.output ? (this.poweredAt ?? this.#context.agenda.now) : null;
+    this.circuit.solve();
+  }
 
-    const trip = output ? this.#exceeded() : undefined;
+  /** For its circuit to call. */
+  carry({ voltage, current }: Flow, limitsCurrent: boolean): void {
+    this.voltage = voltage;
+    this.current = current;
+    this.power = voltage * current;
+    this.limitsCurrent = limitsCurrent;
+    this.highestVoltage = Math.max(this.highestVoltage, voltage);
+    this.highestCurrent = Math.max(this.highestCurrent, current);
+  }
+
+  tripIfExceeded(): boolean {
+    const trip = this.driven && this.#exceeded();
     if (trip) this.trip(trip);
-    else for (const follow of this.followers) follow();
+    return trip !== undefined;
   }
 
   trip(protection: Trip): void {

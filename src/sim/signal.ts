@@ -2,7 +2,9 @@ import type { Agenda } from "./agenda.js";
 import type { Point, SignalConfig } from "./config/config.js";
 import type { PowerStage } from "./power-stage.js";
 
+/** Without points, the input itself. */
 function interpolate(points: readonly Point[], input: number): number {
+  if (points.length === 0) return input;
   const next = points.findIndex(([at]) => at >= input);
   const [x1, y1] = points.at(next) ?? [0, 0];
   const before = points[next - 1];
@@ -30,13 +32,14 @@ export class Signal {
   constructor(config: SignalConfig, agenda: Agenda) {
     this.config = config;
     this.#agenda = agenda;
-    this.#target = this.#actual = this.#sensed = config.follows ? interpolate(config.follows.points, 0) : config.value;
+    this.#target = this.#actual = this.#sensed = config.value;
     this.#at = agenda.now;
   }
 
   follow(stage: PowerStage): void {
     const { follows } = this.config;
     if (!follows) return;
+    this.#target = this.#actual = this.#sensed = interpolate(follows.points, stage[follows.channel]);
     stage.followers.push(() => {
       this.#advance();
       if (!this.#overridden) this.#target = interpolate(follows.points, stage[follows.channel]);

@@ -7,6 +7,7 @@ import { FAMILIES } from "../families/list.js";
 import { Agenda } from "./agenda.js";
 import type { Fault } from "./config/config.js";
 import { UnitControls } from "./controls.js";
+import { InputStage } from "./input-stage.js";
 import { Line } from "./line.js";
 import { ReplyFaults } from "./reply-faults.js";
 import type { Unit } from "./unit.js";
@@ -47,6 +48,11 @@ export class Simulation {
       this.#units.set(name, unit);
       this.#controls.set(name, new UnitControls(unit, () => agenda.catchUp()));
     }
+    for (const [name, { stage }] of this.#units) {
+      const supply = this.#units.get(named(bench.simulation.devices, name).supply ?? "")?.stage;
+      if (supply && stage instanceof InputStage) stage.connectTo(supply);
+    }
+    for (const { stage } of this.#units.values()) stage?.circuit.solve();
     for (const signal of [...this.#units.values()].flatMap((unit) => [...unit.signals.values()])) {
       const stage = this.#units.get(signal.config.follows?.device ?? "")?.stage;
       if (stage) signal.follow(stage);

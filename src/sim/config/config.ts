@@ -1,6 +1,6 @@
 // What a bench file says about its simulation, once it has been read.
 import type { TRIPS } from "../../core/channel.js";
-import type { Levels } from "../../instruments/instrument.js";
+import type { Levels, LoadLevel } from "../../instruments/instrument.js";
 
 /** The most that a reading may be off by: a share of the reading, plus an amount in its unit. */
 export interface Noise {
@@ -14,7 +14,7 @@ export type Point = readonly [input: number, output: number];
 
 /** What one channel of a simulated sensor measures. */
 export interface SignalConfig {
-  /** `points` rise by their input. */
+  /** `points` rise by their input. With none, it measures the channel itself. */
   follows?: { device: string; channel: (typeof FOLLOWED_CHANNELS)[number]; points: readonly Point[] };
   /** What it measures if it follows nothing. */
   value: number;
@@ -24,8 +24,43 @@ export interface SignalConfig {
   noise: Noise;
 }
 
-export interface DeviceSimulation {
+/** What draws power: the quantity that it holds steady, and at what value. */
+export interface Demand {
+  holds: LoadLevel;
+  value: number;
+}
+
+export interface BatteryConfig {
+  ampHours: number;
+  /** Volts at rest. */
+  empty: number;
+  full: number;
+  ohms: number;
+  /** At the start, from 0 to 1. */
+  charge: number;
+}
+
+export interface ConverterConfig {
+  voltage: number;
+  ohms: number;
+  /** From 0 to 1, before the losses in `ohms` and `idleWatts`. */
+  efficiency: number;
+  idleWatts: number;
+  minInput: number;
+}
+
+/** What is on the terminals of a supply or a load. */
+export interface Terminals {
+  /** A supply's resistor, unless it has a `demand` or a load is wired to it. */
   loadOhms: number;
+  demand?: Demand;
+  battery?: BatteryConfig;
+  converter?: ConverterConfig;
+  /** The supply that a load is wired to. */
+  supply?: string;
+}
+
+export interface DeviceSimulation extends Terminals {
   /** Overrides the model's own. */
   replyMs?: number;
   noise: Noise;

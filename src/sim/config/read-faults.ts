@@ -2,6 +2,7 @@ import type { Bench } from "../../bench/bench.js";
 import type { Findings } from "../../bench/findings.js";
 import type { KeyPath } from "../../input/json-file.js";
 import { FAULT_KINDS, type Fault, type FaultKind } from "./config.js";
+import { hasTerminals } from "./read-terminals.js";
 import type { FaultEntry, ShortFaults } from "./schema.js";
 
 /** The keys that each kind takes, beside `kind`, `bus` and `device`. */
@@ -78,12 +79,12 @@ function struckBy(
   if (device && bus && device.bus !== bus) {
     findings.add(devicePath, `${device.name} is on bus ${device.bus.name}, not ${bus.name}. Remove "bus".`);
   }
-  if (device && needsSupply && device.model.kind !== "supply") {
+  if (device && needsSupply && !hasTerminals(device.model)) {
     findings.add(devicePath, `The fault "${entry.kind}" is only for a supply, which ${device.name} is not.`);
   }
   const onlyBus = device?.bus ?? bus;
   const struck = (device ? [device] : [...devices.values()])
     .filter((each) => !onlyBus || each.bus === onlyBus)
-    .filter((each) => !needsSupply || each.model.kind === "supply");
+    .filter((each) => !needsSupply || hasTerminals(each.model));
   return { buses: onlyBus ? [onlyBus.name] : [...buses.keys()], devices: struck.map(({ name }) => name) };
 }

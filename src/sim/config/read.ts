@@ -14,11 +14,12 @@ import {
   type Point,
   type SignalConfig,
   type SimulationConfig,
+  type Terminals,
 } from "./config.js";
 import { readFaults } from "./read-faults.js";
+import { hasTerminals, readTerminals } from "./read-terminals.js";
 import { type DeviceSimulationEntry, parseShare, type SignalEntry, type SimulationEntry } from "./schema.js";
 
-const DEFAULT_LOAD_OHMS = 10;
 const DEFAULT_SEED = 1;
 const SIGNAL_KEYS = ["follows", "points", "lag", "decay", "value"] as const;
 
@@ -40,24 +41,34 @@ export function readSimulation(
   for (const name of entries.keys()) findings.lookUp("device", devices, name, ["simulation", name]);
   const context = { devices, findings, noise: { share: noise, amount: 0 } };
   const simulated = new Map<string, DeviceSimulation>();
-  for (const [name, device] of devices) simulated.set(name, readDevice(device, entries.get(name) ?? {}, context));
+  for (const [name, device] of devices) {
+    const own = readDevice(device, entries.get(name) ?? {}, context);
+    simulated.set(name, { ...own, ...readTerminals(device, entries, devices, findings) });
+  }
   return { seed, devices: simulated, faults: readFaults(faults, buses, devices, findings) };
 }
 
-function readDevice({ name, model }: DeviceConfig, entry: DeviceSimulationEntry, context: Context): DeviceSimulation {
+function readDevice(
+  { name, model }: DeviceConfig,
+  entry: DeviceSimulationEntry,
+  context: Context,
+): Omit<DeviceSimulation, keyof Terminals> {
   const { findings } = context;
   const path = ["simulation", name];
   function refuse(keys: readonly (keyof DeviceSimulationEntry)[], reason: (key: string) => string): void {
     for (const key of keys) if (entry[key] !== undefined) findings.add([...path, key], reason(key), "key");
   }
   const signals = new Map<string, SignalConfig>();
-  const device = { loadOhms: entry.load ?? DEFAULT_LOAD_OHMS, replyMs: entry.replyTime, signals };
-  if (model.kind === "supply") {
+  const device = { replyMs: entry.replyTime, signals };
+  if (model.kind !== "supply") refuse(["load"], () => `"load" is only for a supply, which ${name} is not. Remove it.`);
+  if (model.kind !== "load") refuse(["source"], () => `"source" is only for a load, which ${name} is not. Remove it.`);
+  if (!hasTerminals(model))
+    refuse(["converter"], () => `"converter" is only for a supply or a load, which ${name} is not. Remove it.`);
+  if (hasTerminals(model) || model.kind === "relays") {
     refuse([...SIGNAL_KEYS, "channels"], (key) => `"${key}" is only for a sensor, which ${name} is not. Remove it.`);
     return { ...device, noise: readNoise(entry.noise, undefined, path, context) };
   }
 
-  refuse(["load"], () => `"load" is only for a supply, which ${name} is not. Remove it.`);
   const channels = model.channels.filter(isNumeric);
   const names = channels.map((channel) => channel.name);
   const entries = new Map(Object.entries(entry.channels ?? {}));
@@ -96,7 +107,10 @@ function readSignal(entry: SignalEntry, { unit }: NumericChannel, path: KeyPath,
   if (follows === undefined && points) {
     findings.missing([...path, "follows"], '"points" need "follows". Add a channel such as "psu.voltage".');
   }
-  if (follows !== undefined && !points) {
+  const followsItsLike = FOLLOWED_CHANNELS.some(
+    (channel) => follows?.endsWith(`.${channel}`) && UNIT_OF[channel] === unit,
+  );
+  if (follows !== undefined && !points && !followsItsLike) {
     findings.missing([...path, "points"], '"follows" needs "points". Add pairs such as [[0, 0], [12, 110]].');
   }
   if (follows !== undefined && entry.value !== undefined) {
@@ -122,7 +136,7 @@ function readFollows(
   const channel = FOLLOWED_CHANNELS.find((known) => known === rest.join("."));
   const device = findings.lookUp("device", devices, deviceName, [...path, "follows"]);
   if (!device) return undefined;
-  if (!channel || device.model.kind !== "supply") {
+  if (!channel || !hasTerminals(device.model)) {
     const message = `A sensor cannot follow ${quote(follows)}. Name a supply's voltage, current or power: "psu.voltage".`;
     findings.add([...path, "follows"], message);
     return undefined;

@@ -18,12 +18,36 @@ const share = anyQuantity.transform(parsedBy(parseShare));
 /** Lets true stand for a usual amount of noise, and false for none. */
 const noise = z.union([z.boolean().transform((on): Quantity => (on ? "0.2 %" : 0)), anyQuantity]);
 
-function parseLoad(quantity: Quantity, unit: string): number {
-  return /^\s*open\s*$/i.test(String(quantity)) ? Infinity : parseQuantity(quantity, unit);
-}
+const batterySchema = z.strictObject({
+  capacity: amount("Ah").describe('The charge between empty and full, such as "2 Ah".'),
+  empty: amount("V").describe("Its voltage at rest when it is empty."),
+  full: amount("V").describe("Its voltage at rest when it is full."),
+  resistance: amount("ohm").optional().describe('Its inner resistance. "50 mohm" by default.'),
+  charge: anyQuantity
+    .optional()
+    .describe('How full it starts: "80 %" or "1.5 Ah". By default empty on a supply, and full on a load.'),
+});
+
+const loadSchema = z.strictObject({
+  resistance: amount("ohm").optional().describe("A resistor."),
+  current: amount("A").optional().describe("Draws this current at any voltage."),
+  power: amount("W").optional().describe("Draws this power at any voltage."),
+  battery: batterySchema.optional().describe("A battery, which the supply charges."),
+});
+
+const converterSchema = z.strictObject({
+  voltage: amount("V").describe("Its output voltage with no load."),
+  efficiency: share.optional().describe('Before the losses in `idle` and `resistance`. "100 %" by default.'),
+  idle: amount("W").optional().describe("The power that it takes with no load. None by default."),
+  resistance: amount("ohm").optional().describe("Its output resistance. None by default."),
+  minInput: amount("V").optional().describe("It gives nothing below this input voltage."),
+});
 
 const signalKeys = {
-  follows: z.string().optional().describe('The channel of a supply that the sensor follows, such as "psu.voltage".'),
+  follows: z
+    .string()
+    .optional()
+    .describe('The channel of a supply or a load that the sensor follows, such as "psu.voltage".'),
   points: z
     .array(z.tuple([anyQuantity, anyQuantity]))
     .min(1)
@@ -38,9 +62,15 @@ const signalKeys = {
 const signalSchema = z.strictObject(signalKeys);
 
 const deviceSchema = z.strictObject({
-  load: amount("ohm", parseLoad)
+  load: z
+    .union([anyQuantity, loadSchema])
     .optional()
-    .describe('The resistor on a supply\'s output, or "open". "10 ohm" by default.'),
+    .describe('On a supply\'s output: a resistor ("10 ohm" by default), "open", a load\'s name, or an object.'),
+  source: z
+    .union([anyQuantity, z.strictObject({ battery: batterySchema.describe("A battery, which the load drains.") })])
+    .optional()
+    .describe("On a load's input: a supply's name, a battery, or a steady voltage (\"12 V\" by default)."),
+  converter: converterSchema.optional().describe("A DC-DC converter: after this supply, or before this load."),
   ...signalKeys,
   channels: z
     .record(name, signalSchema)
@@ -89,6 +119,7 @@ export const simulationSchema = z
 
 export type SignalEntry = z.output<typeof signalSchema>;
 export type DeviceSimulationEntry = z.output<typeof deviceSchema>;
+export type BatteryEntry = z.output<typeof batterySchema>;
 export type FaultEntry = z.output<typeof faultSchema>;
 export type ShortFaults = Partial<Record<FaultKind | "drop", number>>;
 export type SimulationEntry = z.output<typeof simulationSchema>;
