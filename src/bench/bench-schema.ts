@@ -91,9 +91,12 @@ const deviceSchema = z.strictObject({
     .strictObject({
       voltage: amount("V").optional().describe("No command may set a higher voltage."),
       current: amount("A").optional().describe("No command may set a higher current."),
+      power: amount("W").optional().describe("For a load: it may not take more power."),
     })
     .optional()
-    .describe(`For a supply: ceilings that protect the unit under test. ${unrated.replace(/^a/, "A")} needs both.`),
+    .describe(
+      `For a supply or a load: ceilings that protect the unit under test. ${unrated.replace(/^a/, "A")} needs both.`,
+    ),
   groups: z
     .record(groupKey, groupSchema)
     .optional()

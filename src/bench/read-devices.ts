@@ -81,7 +81,13 @@ function checkKeys({ name, model, protocol, max }: DeviceConfig, entry: DeviceEn
       onlyFor(key, model.family === id && (!only || only.protocol === protocol), only?.called ?? called);
     }
   }
-  onlyFor("max", model.kind === "supply", "a supply");
+  onlyFor("max", model.kind === "supply" || model.kind === "load", "a supply or a load");
+  if (model.kind === "supply" && max.power !== undefined)
+    findings.add(
+      ["devices", name, "max", "power"],
+      "Only a load has a ceiling on power. Use a watch, or a protect step.",
+      "key",
+    );
   onlyFor("groups", model.kind === "supply", "a supply");
   if (model.kind !== "supply") return;
 

@@ -10,6 +10,7 @@ import { Device } from "./devices/device.js";
 import type { Monitor } from "./devices/monitor.js";
 import { PLAN_PLACE, PLAN_SPAN, Spans, type SpanTerms } from "./judging/spans.js";
 import { outcomeOf, Tally } from "./judging/verdict.js";
+import { offOrder, type Turn } from "./outputs/off-order.js";
 import { type Resumption, restore } from "./restore.js";
 import { Performer, placeOf, type Stage } from "./steps/performer.js";
 import type { Ask } from "./steps/prompt.js";
@@ -109,7 +110,8 @@ export class Engine implements RunContext {
       this.stop(stopFor(error));
     }
     this.life.cancel();
-    const switching = devices.map((device) => device.switchOff());
+    const turns = this.#offOrder();
+    const switching = devices.map((device) => device.switchOff(turns.get(device.config)));
 
     const stop = this.#stop ?? (failure === undefined ? undefined : { cause: "failed" as const, reason: failure });
     this.#spans.cutShort();
@@ -169,8 +171,15 @@ export class Engine implements RunContext {
     this.life.throwIfCancelled();
     // While the bench is restored, only the trips that they expect are in force.
     this.#reopenBlocks({ watch: [], timeoutMs: null });
+    const turns = this.#offOrder();
     await Promise.all(
-      devices.map((device) => device.setUp(resumption?.identities.get(device.name), resumption?.held.get(device.name))),
+      devices.map((device) =>
+        device.setUp(
+          resumption?.identities.get(device.name),
+          resumption?.held.get(device.name),
+          turns.get(device.config),
+        ),
+      ),
     );
     for (const { name, supply } of resumption ? [] : devices) supply?.warnOfProtection(plan.reaches[name] ?? {});
     await beforePower?.();
@@ -209,6 +218,10 @@ export class Engine implements RunContext {
     performer.cancellation.cancel();
     this.#spans.cutShort(PLAN_SPAN);
     return performer.failure;
+  }
+
+  #offOrder(): Map<DeviceConfig, Turn> {
+    return offOrder([...this.#options.devices.values()], this.clock);
   }
 
   #monitorOf(name: string): Monitor {

@@ -2,7 +2,7 @@
 import type { Channel } from "../core/channel.js";
 import type { LoadLevel } from "./instrument.js";
 
-export const LOAD_LEVELS = ["current", "resistance", "power", "voltage"] as const;
+export const LOAD_LEVELS = ["voltage", "current", "resistance", "power"] as const;
 export const LOAD_UNIT_OF = { current: "A", resistance: "ohm", power: "W", voltage: "V" } as const;
 export const MODE_OF = { current: "CC", resistance: "CR", power: "CP", voltage: "CV" } as const;
 

@@ -1,10 +1,17 @@
-import type { DeviceConfig } from "../bench/bench.js";
-import { messageOf } from "../core/errors.js";
+import type { Bench, DeviceConfig } from "../bench/bench.js";
+import { invalidInput, messageOf } from "../core/errors.js";
+import { offOrder } from "../engine/outputs/off-order.js";
 import { type OffResult, switchOff } from "../engine/outputs/switch-off.js";
-import type { OutputModel } from "../instruments/instrument.js";
-import { type BenchAccess, byBus, withPorts } from "./access.js";
+import { hasOutput, type OutputModel } from "../instruments/instrument.js";
+import { type BenchAccess, byBus, deviceNamed, withPorts } from "./access.js";
 
 export type OutputConfig = DeviceConfig & { model: OutputModel };
+
+export function outputNamed(bench: Bench, name: string): OutputConfig {
+  const device = deviceNamed(bench, name);
+  if (hasOutput(device)) return device;
+  throw invalidInput(`${name}, a ${device.model.name}, is not a supply, a load or a relay board.`);
+}
 
 /**
  * Switches these outputs off and reads them back, telling `see` of each as soon as its fate is known. A silent one
@@ -16,6 +23,7 @@ export async function switchAllOff(
   see: (output: OutputConfig, result: OffResult) => void,
 ): Promise<void> {
   const { clock, bench, say } = access;
+  const turns = offOrder(outputs, clock);
 
   async function switchBusOff(onBus: readonly OutputConfig[]): Promise<void> {
     const open = new Set(onBus);
@@ -23,7 +31,7 @@ export async function switchAllOff(
       await withPorts(access, onBus, (ports) =>
         Promise.all(
           onBus.map(async (output) => {
-            const result = await switchOff(ports.bind(output, say), clock, bench.linkGraceMs);
+            const result = await switchOff(ports.bind(output, say), clock, bench.linkGraceMs, turns.get(output));
             open.delete(output);
             see(output, result);
           }),

@@ -8,7 +8,7 @@ export type Duration = string;
 
 type OnFail = "continue" | "stop";
 type Trip = "OVP" | "OCP" | "OPP" | "OTP";
-type Devices = Record<string, "supply" | "pressure" | "sensor">;
+type Devices = Record<string, keyof Readings>;
 type Params = Record<string, Value | readonly Value[]>;
 type Body<Argument = void> = (argument: Argument) => Promise<unknown>;
 
@@ -40,10 +40,26 @@ export interface SupplyReading {
   temperature?: number;
 }
 
+/** The set points of the modes that are not selected are NaN. */
+export interface LoadReading {
+  voltage: number;
+  current: number;
+  power: number;
+  voltageSet: number;
+  currentSet: number;
+  resistanceSet: number;
+  powerSet: number;
+  output: boolean;
+  mode: "CC" | "CV" | "CR" | "CP";
+}
+
 interface Readings {
   supply: SupplyReading;
   pressure: { pressure: number };
   sensor: Record<string, number>;
+  load: LoadReading;
+  meter: Record<string, number>;
+  relays: Record<string, boolean>;
 }
 
 type ChannelOf<D extends Devices> = {
@@ -127,6 +143,19 @@ export interface Supply<D extends Devices = Devices> extends Sensor<D, SupplyRea
   configure(settings: SupplySettings): Promise<void>;
 }
 
+type LoadLevel = "current" | "resistance" | "power" | "voltage";
+
+export interface Load<D extends Devices = Devices> extends Sensor<D, LoadReading> {
+  /** Give one level: it picks the mode. Off comes first and on comes last. Everything is read back. */
+  set(values: { [Level in LoadLevel]?: Quantity } & { output?: boolean }): Promise<void>;
+  ramp(level: LoadLevel, ramp: Ramp & Watched<D>): Promise<void>;
+}
+
+export interface Relays<D extends Devices = Devices> extends Sensor<D, Readings["relays"]> {
+  /** Opens first, then closes, and reads back. */
+  switch(relays: { on?: string | readonly string[]; off?: string | readonly string[] }): Promise<void>;
+}
+
 type Range<Step> = { from: Step; to: Step; by: Step };
 
 /** Lets a helper that takes a plain `Test` be given any plan's. */
@@ -181,7 +210,14 @@ export interface Test<D extends Devices = AnyDevices, P = Params> {
 }
 
 type Handles<D extends Devices> = {
-  [Name in keyof D]: { supply: Supply<D>; pressure: PressureSensor<D>; sensor: Sensor<D> }[D[Name]];
+  [Name in keyof D]: {
+    supply: Supply<D>;
+    pressure: PressureSensor<D>;
+    sensor: Sensor<D>;
+    load: Load<D>;
+    meter: Sensor<D>;
+    relays: Relays<D>;
+  }[D[Name]];
 };
 
 /** `--param` can change a default, so `true` stands for any boolean. */

@@ -4,6 +4,8 @@ import { formatValue } from "../../core/channel.js";
 import { invalidInput } from "../../core/errors.js";
 import { printable } from "../../core/text.js";
 import { duration } from "../../input/fields.js";
+import { hasLevels } from "../../instruments/levels.js";
+import { LOAD_LEVELS } from "../../instruments/load.js";
 import { type BenchAccess, deviceNamed } from "../../manual/access.js";
 import { type Observation, readDevices } from "../../manual/read.js";
 import { EXIT } from "../../record/exit-code.js";
@@ -95,14 +97,26 @@ function lineOf(observation: Observation): string {
   return printable(`${new Date(observation.time).toISOString()}  ${observation.device.name}  ${text}`);
 }
 
-/** A row for each supply, and then one for each channel of a sensor. */
+/** A row for each supply or load, and then one for each channel of a sensor. */
 function tableOf(observations: readonly Observation[]): string {
-  const supplies = observations.filter(({ device }) => device.model.kind === "supply").map(supplyRow);
+  const supplies = observations.filter(({ device }) => hasLevels(device)).map(supplyRow);
   const sensors = observations
-    .filter(({ device }) => device.model.kind !== "supply")
+    .filter(({ device }) => !hasLevels(device))
     .flatMap((each) => valuesOf(each).map((pair) => [each.device.name, each.device.model.name, ...pair]));
   const tables = [
-    [["SUPPLY", "MODEL", "OUTPUT", "VOLTAGE", "CURRENT", "POWER", "SET TO", "ALSO"], ...supplies],
+    [
+      [
+        observations.some(({ device }) => device.model.kind === "load") ? "DEVICE" : "SUPPLY",
+        "MODEL",
+        "OUTPUT",
+        "VOLTAGE",
+        "CURRENT",
+        "POWER",
+        "SET TO",
+        "ALSO",
+      ],
+      ...supplies,
+    ],
     [["SENSOR", "MODEL", "CHANNEL", "VALUE"], ...sensors],
   ];
   return tables
@@ -118,6 +132,8 @@ function supplyRow(observation: Observation): string[] {
   const { voltage = "", current = "", power = "", protection = "none", inputVoltage, temperature } = shown;
   const output = shown.output === "on" ? `ON, ${shown.mode}` : "off";
   const also = [protection !== "none" && `TRIPPED ${protection}`, inputVoltage && `input ${inputVoltage}`, temperature];
-  const setTo = `${shown.voltageSet}, ${shown.currentSet}`;
+  const setTo = LOAD_LEVELS.filter((level) => typeof observation.reading[`${level}Set`] === "number")
+    .map((level) => shown[`${level}Set`])
+    .join(", ");
   return [name, model.name, output, voltage, current, power, setTo, also.filter(Boolean).join(", ")];
 }

@@ -4,11 +4,14 @@ import type { Ticket } from "../../bus/station.js";
 import type { Cancellation } from "../../core/cancellation.js";
 import { sleep } from "../../core/clock.js";
 import { BenchseqError, hasCode } from "../../core/errors.js";
-import { type Identity, type Inspection, isSupply, type Supply } from "../../instruments/instrument.js";
+import type { Identity, Inspection, Load, Relays, Supply } from "../../instruments/instrument.js";
 import { isStranger } from "../../instruments/verify.js";
 import type { HeldState } from "../../record/events.js";
 import type { RunContext } from "../context.js";
+import { LoadControl } from "../outputs/load-control.js";
+import type { Turn } from "../outputs/off-order.js";
 import type { OutputControl, OutputParts } from "../outputs/output-control.js";
+import { RelayControl } from "../outputs/relay-control.js";
 import { SupplyControl } from "../outputs/supply-control.js";
 import { type OffResult, sendOff, switchOff } from "../outputs/switch-off.js";
 import { Link } from "./link.js";
@@ -43,7 +46,7 @@ export class Device {
   constructor(
     run: RunContext,
     readonly name: string,
-    config: DeviceConfig,
+    readonly config: DeviceConfig,
     bench: OpenBench,
     trips: TripJudge,
   ) {
@@ -66,7 +69,7 @@ export class Device {
   }
 
   /** Identifies it, switches it off if it has an output, and records who it is. */
-  async setUp(earlier?: Pick<Identity, "firmware" | "details">, held?: HeldState): Promise<void> {
+  async setUp(earlier?: Pick<Identity, "firmware" | "details">, held?: HeldState, turn?: Turn): Promise<void> {
     const run = this.#run;
     const { unconvincing: _, ...identity } = await this.link.greet().catch((error) => {
       if (isStranger(error)) this.#unreached = "stranger";
@@ -82,7 +85,9 @@ export class Device {
     }
     const { driver } = this.bound;
     try {
+      if (turn?.ready) await turn.ready;
       await this.control?.takeOver(run.life, held);
+      turn?.pass();
       const ticket: Ticket = { priority: "command", cancellation: run.life };
       const inspection = await this.link.use(ticket, async (terms) => inspect(driver, terms, run));
       Object.assign(identity.details, inspection.details);
@@ -99,14 +104,15 @@ export class Device {
   }
 
   /** Undefined for a sensor. Never rejects. */
-  async switchOff(): Promise<OffOutcome | undefined> {
+  async switchOff(turn?: Turn): Promise<OffOutcome | undefined> {
     const { name: device, link } = this;
     const run = this.#run;
     if (!this.control) return undefined;
     const { bound } = this.control.parts;
+    if (this.#unreached) turn?.pass();
     if (this.#unreached === "unheard") await sendOff(bound);
     if (this.#unreached) return { device, confirmed: null };
-    const tried = await switchOff(bound, run.clock, link.reached ? run.graceMs : 0);
+    const tried = await switchOff(bound, run.clock, link.reached ? run.graceMs : 0, turn);
     const result: OffResult =
       link.replaced === undefined ? tried : { confirmed: false, reached: true, reason: link.replaced };
     if (!result.confirmed && !result.reached && !link.reached) return { device, confirmed: null };
@@ -134,7 +140,14 @@ function controlFor(
   bound: Bound,
   parts: Omit<OutputParts, "spec" | "bound">,
 ): OutputControl | undefined {
-  return isSupply(spec) ? new SupplyControl({ ...parts, spec, bound: bound as Bound<Supply> }) : undefined;
+  const { model } = spec;
+  if (model.kind === "supply")
+    return new SupplyControl({ ...parts, spec: { ...spec, model }, bound: bound as Bound<Supply> });
+  if (model.kind === "load")
+    return new LoadControl({ ...parts, spec: { ...spec, model }, bound: bound as Bound<Load> });
+  if (model.kind === "relays")
+    return new RelayControl({ ...parts, spec: { ...spec, model }, bound: bound as Bound<Relays> });
+  return undefined;
 }
 
 /** What a device will not tell about itself is no reason to stop. */

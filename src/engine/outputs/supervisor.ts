@@ -1,22 +1,21 @@
 import { formatQuantity } from "../../core/quantity.js";
-import { isOn, type Level } from "../../instruments/instrument.js";
-import { LEVELS, UNIT_OF } from "../../instruments/supply.js";
+import { isOn, type LoadLevel } from "../../instruments/instrument.js";
+import { LOAD_LEVELS, LOAD_UNIT_OF } from "../../instruments/load.js";
 import type { RunContext } from "../context.js";
 import { type Observer, POLL_MS, type Sample } from "../devices/monitor.js";
 
-const SET_POINT = { voltage: "voltageSet", current: "currentSet" } as const;
-
-/** Less than the finest resolution of any supply, and more than a float register's own error. */
+/** Less than the finest resolution of any supply, and more than a float register's own error. A load's ohms and watts have fewer digits as they grow. */
 const SLACK = 0.0002;
 
-export function holdsLevel({ reading }: Sample, level: Level, low: number, high = low): boolean {
-  const held = reading[SET_POINT[level]];
-  return typeof held === "number" && held >= low - SLACK && held <= high + SLACK;
+export function holdsLevel({ reading }: Sample, level: LoadLevel, low: number, high = low): boolean {
+  const held = reading[`${level}Set`];
+  const slack = SLACK * (level === "resistance" || level === "power" ? Math.max(1, high) : 1);
+  return typeof held === "number" && held >= low - slack && held <= high + slack;
 }
 
-export function showLevel({ reading }: Sample, level: Level): string {
-  const held = reading[SET_POINT[level]];
-  return typeof held === "number" ? formatQuantity(held, UNIT_OF[level]) : "no number";
+export function showLevel({ reading }: Sample, level: LoadLevel): string {
+  const held = reading[`${level}Set`];
+  return typeof held === "number" ? formatQuantity(held, LOAD_UNIT_OF[level]) : "no number";
 }
 
 /** The trip that a reading shows, if any. */
@@ -33,7 +32,7 @@ export class Supervisor implements Observer {
   readonly #run: RunContext;
   readonly #name: string;
   readonly #onTrip: (protection: string, duringBreak: boolean) => void;
-  readonly #levels: Partial<Record<Level, { low: number; high: number; since: number }>> = {};
+  readonly #levels: Partial<Record<LoadLevel, { low: number; high: number; since: number }>> = {};
   #output: { on: boolean; since: number } | undefined;
 
   constructor(run: RunContext, name: string, onTrip: (protection: string, duringBreak: boolean) => void) {
@@ -55,7 +54,7 @@ export class Supervisor implements Observer {
     this.#output = on === undefined ? undefined : { on, since: this.#run.clock.now() };
   }
 
-  expectLevel(level: Level, one: number | undefined, other = one): void {
+  expectLevel(level: LoadLevel, one: number | undefined, other = one): void {
     const since = this.#run.clock.now();
     const known = one !== undefined && other !== undefined;
     this.#levels[level] = known ? { low: Math.min(one, other), high: Math.max(one, other), since } : undefined;
@@ -74,10 +73,10 @@ export class Supervisor implements Observer {
     } else if (expected === false && on) {
       this.#alarm(sample, `The output of ${this.#name} came on by itself. Check that nothing else controls it.`);
     }
-    for (const level of LEVELS) {
+    for (const level of LOAD_LEVELS) {
       const range = this.#levels[level];
       if (!range || sample.at < range.since || holdsLevel(sample, level, range.low, range.high)) continue;
-      const set = [...new Set([range.low, range.high])].map((value) => formatQuantity(value, UNIT_OF[level]));
+      const set = [...new Set([range.low, range.high])].map((value) => formatQuantity(value, LOAD_UNIT_OF[level]));
       const change = `${showLevel(sample, level)}, where the plan set ${set.join(" to ")}`;
       this.#alarm(sample, `The ${level} set point of ${this.#name} changed to ${change}. Keep its panel untouched.`);
     }

@@ -1,6 +1,6 @@
+import type { Ticket } from "../../bus/station.js";
 import type { Cancellation } from "../../core/cancellation.js";
 import { BenchseqError } from "../../core/errors.js";
-import { formatQuantity } from "../../core/quantity.js";
 import type {
   Inspection,
   Level,
@@ -10,23 +10,14 @@ import type {
   Supply,
   SupplyModel,
 } from "../../instruments/instrument.js";
-import {
-  LEVELS,
-  loweredFirst,
-  loweredOf,
-  PROTECTIONS,
-  powerOf,
-  settable,
-  TRIP_OF,
-  UNIT_OF,
-} from "../../instruments/supply.js";
+import { LEVELS, loweredFirst, loweredOf, PROTECTIONS, powerOf, settable, TRIP_OF } from "../../instruments/supply.js";
 import type { HeldState } from "../../record/events.js";
 import { FoundProtection } from "./found-protection.js";
-import { MOST_WRITES, OutputControl } from "./output-control.js";
-import { holdsLevel, showLevel } from "./supervisor.js";
+import { LevelControl } from "./level-control.js";
+import { MOST_WRITES } from "./output-control.js";
 
 /** Changes a supply's set points, protection and output, in the safe order, and reads each change back. */
-export class SupplyControl extends OutputControl<SupplyModel, Supply> {
+export class SupplyControl extends LevelControl<SupplyModel, Supply> {
   #found = new FoundProtection(this.parts.bound.name);
   /** The set points that are being written. */
   #coming: Levels = {};
@@ -41,21 +32,19 @@ export class SupplyControl extends OutputControl<SupplyModel, Supply> {
     await this.set({ voltage, current }, cancellation);
   }
 
-  switchOnAgain(_: HeldState, cancellation: Cancellation): Promise<void> {
-    return this.set({ output: true }, cancellation);
-  }
-
   /** Names any protection from before the run that these values would run into. */
   warnOfProtection(reached: Protection): void {
     this.#found.replacedBy(this.held.protect);
     for (const text of this.#found.inTheWayOf(reached)) this.parts.run.warn(text);
   }
 
-  /** Call it before the load gets `levels`. */
   headsFor(levels: Levels): void {
-    const { voltage = this.held.voltage ?? 0, current = this.held.current ?? 0 } = levels;
-    this.#coming = { voltage, current };
-    this.warnOfProtection({ voltage, current, power: powerOf(voltage, current) });
+    this.parts.bound.driver.checkOwnLimits?.(levels);
+    if (this.held.output) this.#expectOnLoad(levels);
+  }
+
+  sendLevels(levels: Levels, ticket: Ticket): Promise<void> {
+    return this.parts.bound.driver.writeLevels(levels, ticket);
   }
 
   /** Where the output is on, lowers those set points that `levels` would lower, and leaves the others. */
@@ -65,13 +54,12 @@ export class SupplyControl extends OutputControl<SupplyModel, Supply> {
       await this.writeLevels(lowered, cancellation);
   }
 
-  /** Off comes first, and on comes last. */
   async set(wanted: Levels & { output?: boolean }, cancellation: Cancellation): Promise<void> {
     const switchesOn = wanted.output === true && this.supervisor.output !== true;
     const levels = this.#checked(switchesOn ? this.#withBothLevels(wanted) : wanted);
     if (wanted.output === false) await this.switchOff(cancellation);
     if (switchesOn) await this.#forgetTrip(levels, cancellation);
-    if (switchesOn || this.held.output) this.headsFor(levels);
+    if (switchesOn || this.held.output) this.#expectOnLoad(levels);
     const changes = LEVELS.some((level) => levels[level] !== undefined);
     if (changes) await this.writeLevels(levels, cancellation);
     // Even with nothing to write, supervision sees what the supply really holds.
@@ -96,36 +84,14 @@ export class SupplyControl extends OutputControl<SupplyModel, Supply> {
     if (clear || this.held.output) await monitor.fresh(cancellation, this.settledAt("level"));
   }
 
-  /** Writes set points until they read back. With `written`, the first write has been made already. */
-  async writeLevels(levels: Levels, cancellation: Cancellation, written = false): Promise<void> {
-    const { bound, monitor } = this.parts;
+  override async writeLevels(levels: Levels, cancellation: Cancellation, written = false): Promise<void> {
     const given = LEVELS.filter((level) => levels[level] !== undefined);
-    if (given.length > 1 && bound.driver.splitsLevels && this.supervisor.output !== false) {
-      // An acknowledgement proves nothing, so one is seen to be down before the other goes up.
-      const lowered = loweredOf(levels, this.#present());
-      for (const level of loweredFirst(given, (each) => each in lowered))
-        await this.writeLevels({ [level]: levels[level] }, cancellation);
-      return;
-    }
-    for (const level of given) this.supervisor.expectLevel(level, undefined);
-    for (let writes = 1; ; writes++) {
-      if (writes > 1 || !written)
-        await this.command(cancellation, (ticket) => bound.driver.writeLevels(levels, ticket));
-      const sample = await monitor.fresh(cancellation, this.settledAt("level"));
-      const wrong = given.find((level) => !holdsLevel(sample, level, levels[level] ?? 0));
-      if (!wrong) break;
-      if (writes === MOST_WRITES) {
-        const wanted = formatQuantity(levels[wrong] ?? 0, UNIT_OF[wrong]);
-        throw this.disobeyed(`acknowledged a ${wrong} of ${wanted}, but holds ${showLevel(sample, wrong)}`);
-      }
-    }
-    for (const level of given) this.adopt(level, levels[level]);
-  }
-
-  /** Takes a set point that has been read back as the plan's own. */
-  adopt(level: Level, value: number | undefined): void {
-    this.held[level] = value;
-    this.supervisor.expectLevel(level, value);
+    if (given.length < 2 || !this.parts.bound.driver.splitsLevels || this.supervisor.output === false)
+      return super.writeLevels(levels, cancellation, written);
+    // An acknowledgement proves nothing, so one is seen to be down before the other goes up.
+    const lowered = loweredOf(levels, this.#present());
+    for (const level of loweredFirst(given, (each) => each in lowered))
+      await super.writeLevels({ [level]: levels[level] }, cancellation);
   }
 
   protected override tripped(protection: string): void {
@@ -140,6 +106,12 @@ export class SupplyControl extends OutputControl<SupplyModel, Supply> {
         reason: `${what} That says nothing of the unit. Add a protect step.`,
       });
     } else onTrip(protection, kind && this.held.protect?.[kind] === undefined ? `${old} (a protect step sets it)` : "");
+  }
+
+  #expectOnLoad(levels: Levels): void {
+    const { voltage = this.held.voltage ?? 0, current = this.held.current ?? 0 } = levels;
+    this.#coming = { voltage, current };
+    this.warnOfProtection({ voltage, current, power: powerOf(voltage, current) });
   }
 
   /** The set points as the plan put them, or else as they were found. */

@@ -4,6 +4,7 @@ import { type Clock, sleep } from "../../core/clock.js";
 import { messageOf } from "../../core/errors.js";
 import { isOn, type Output, type Reading } from "../../instruments/instrument.js";
 import { isStranger } from "../../instruments/verify.js";
+import type { Turn } from "./off-order.js";
 
 const RETRY_EVERY_MS = 100;
 
@@ -24,8 +25,11 @@ export function sendOff({ driver }: Bound<Output>): Promise<void> {
  * Switches one output off and reads it back, trying for `graceMs`. It cannot be cancelled, and never rejects. Only a
  * device that says that it is something else is spared the write.
  */
-export async function switchOff(bound: Bound<Output>, clock: Clock, graceMs: number): Promise<OffResult> {
+export async function switchOff(bound: Bound<Output>, clock: Clock, graceMs: number, turn?: Turn): Promise<OffResult> {
   const { station, driver } = bound;
+  const writeOff = (): Promise<void> => sendOff(bound).then(turn?.pass);
+  if (station.failingSince !== undefined) turn?.pass();
+  if (turn?.ready) await turn.ready;
   const deadline = clock.now() + graceMs;
   const giveUpAt = clock.now() + station.rules.timeoutMs;
   let sent = false;
@@ -34,14 +38,14 @@ export async function switchOff(bound: Bound<Output>, clock: Clock, graceMs: num
     try {
       // Where replies are missing already, asking who is there would only cost another timeout.
       sent = first && (station.admitted || station.failingSince !== undefined);
-      if (sent) await sendOff(bound);
+      if (sent) await writeOff();
       const urgency =
         first && !sent ? ({ priority: "beforeOff", giveUpAt } as const) : ({ priority: "confirm" } as const);
       const ticket: Ticket = { ...urgency, retries: 0, unidentified: true };
       const identity = station.admitted ? undefined : await station.admit(() => driver.identify(ticket));
       // What may be some other device is not written to while it reads as off.
       if (identity?.unconvincing && !(await driver.readOutput(ticket))) return { confirmed: true };
-      if (identity) await sendOff(bound);
+      if (identity) await writeOff();
       sent = false;
       const result = await readBack(driver, first);
       // The panel is handed back only now: in local mode it might ignore another "off".
@@ -51,7 +55,7 @@ export async function switchOff(bound: Bound<Output>, clock: Clock, graceMs: num
       const reason = messageOf(error);
       if (isStranger(error)) return { confirmed: false, reached: false, reason };
       // Without a reading to say otherwise, the output must be taken to be on.
-      if (!sent) await sendOff(bound);
+      if (!sent) await writeOff();
       if (failures >= FEWEST_FAILURES && clock.now() >= deadline)
         return { confirmed: false, reached: station.heard, reason };
       await sleep(clock, RETRY_EVERY_MS);

@@ -7,7 +7,9 @@ import { type RunContext, stopFor } from "../context.js";
 import type { Device } from "../devices/device.js";
 import { describeFailure, type Finding, type Place } from "../judging/judge.js";
 import type { Spans } from "../judging/spans.js";
-import type { SupplyControl } from "../outputs/supply-control.js";
+import { LevelControl } from "../outputs/level-control.js";
+import { RelayControl } from "../outputs/relay-control.js";
+import { SupplyControl } from "../outputs/supply-control.js";
 import type { WarmUp } from "../time/warm-up.js";
 import { check, type Judging, judgeComputed, until } from "./checks.js";
 import { recall, store } from "./groups.js";
@@ -106,16 +108,20 @@ export class Performer implements PlanHost {
     const servedMs = served.get(step.id) ?? 0;
     switch (command.do) {
       case "set":
-        return this.#drive(command.device, (control) => control.set(command, stop));
+        return this.#drive(command.device, LevelControl, (control) => control.set(command, stop));
+      case "switch":
+        return this.#drive(command.device, RelayControl, (control) => control.switch(command, stop));
       case "protect":
-        return this.#drive(command.device, (control) => control.protect(command.protect, command.clear, stop));
+        return this.#drive(command.device, SupplyControl, (control) =>
+          control.protect(command.protect, command.clear, stop),
+        );
       case "store":
-        return this.#drive(command.device, (control) => store(control, command, stop));
+        return this.#drive(command.device, SupplyControl, (control) => store(control, command, stop));
       case "recall":
-        return this.#drive(command.device, (control) => recall(control, command, stop));
+        return this.#drive(command.device, SupplyControl, (control) => recall(control, command, stop));
       case "ramp":
         return this.#watched(step, command.watch, () =>
-          this.#drive(command.device, (control) => ramp(control, command, stop, servedMs)),
+          this.#drive(command.device, LevelControl, (control) => ramp(control, command, stop, servedMs)),
         );
       case "dwell":
         return this.#watched(step, command.watch, () => this.#dwell(command.forMs - servedMs));
@@ -167,7 +173,9 @@ export class Performer implements PlanHost {
   }
 
   #supplies(): string[] {
-    return [...this.#stage.devices.values()].filter(({ control }) => control).map(({ name }) => name);
+    return [...this.#stage.devices.values()]
+      .filter(({ control }) => control instanceof LevelControl)
+      .map(({ name }) => name);
   }
 
   #judging(step: Step, device: string): Judging {
@@ -180,9 +188,13 @@ export class Performer implements PlanHost {
     };
   }
 
-  async #drive<T>(name: string, work: (control: SupplyControl) => Promise<T>): Promise<T> {
-    const control = this.#device(name).supply;
-    if (!control) throw new BenchseqError("REFUSED", `${name} is not a supply.`);
+  async #drive<Control, T>(
+    name: string,
+    kind: abstract new (parts: never) => Control,
+    work: (control: Control) => Promise<T>,
+  ): Promise<T> {
+    const { control } = this.#device(name);
+    if (!(control instanceof kind)) throw new BenchseqError("REFUSED", `${name} cannot take this step.`);
     if (this.#driven.has(name)) {
       throw new BenchseqError("REFUSED", `Two steps drive ${name} at once. Let one finish before the other begins.`);
     }

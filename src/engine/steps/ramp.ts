@@ -2,9 +2,11 @@ import type { Cancellation } from "../../core/cancellation.js";
 import { sleepUntil } from "../../core/clock.js";
 import { add, multiply, roundTo, tidy } from "../../core/decimal.js";
 import { formatDuration } from "../../core/duration.js";
-import { settable, UNIT_OF } from "../../instruments/supply.js";
+import { BenchseqError } from "../../core/errors.js";
+import { checkedLevel, isShortAtZero, levelDecimals } from "../../instruments/levels.js";
+import { LOAD_UNIT_OF } from "../../instruments/load.js";
 import type { CommandOf } from "../../plan/command.js";
-import type { SupplyControl } from "../outputs/supply-control.js";
+import type { LevelControl } from "../outputs/level-control.js";
 
 type Ramp = CommandOf<"ramp">;
 
@@ -44,7 +46,7 @@ export function rampTimeAt(ramp: Ramp, from: number, value: number): number {
 
 /** Runs a ramp by the clock. A resumed one has `servedMs` behind it, and its supply holds the value for that moment. */
 export async function ramp(
-  control: SupplyControl,
+  control: LevelControl,
   command: Ramp,
   stop: Cancellation,
   servedMs = 0,
@@ -52,12 +54,17 @@ export async function ramp(
   const { held, parts } = control;
   const { run, spec, bound } = parts;
   const { level, step } = command;
-  const from = settable(spec, level, command.from ?? held[level] ?? 0);
-  const to = settable(spec, level, command.to);
-  bound.driver.checkOwnLimits?.({ [level]: to });
+  if ((command.from ?? held[level]) === undefined && isShortAtZero(spec.model, level))
+    throw new BenchseqError(
+      "REFUSED",
+      `${bound.name} holds no ${level}, and zero would be a short circuit. Give "from".`,
+    );
+  const from = checkedLevel(spec, level, command.from ?? held[level] ?? 0);
+  const to = checkedLevel(spec, level, command.to);
+  control.headsFor({ [level]: to });
   if (servedMs === 0 && held[level] !== from) await control.set({ [level]: from }, stop);
 
-  const decimals = spec.model.decimals[level];
+  const decimals = levelDecimals(spec.model, level);
   const distance = Math.abs(add(to, -from));
   const overMs = rampDurationMs(command, from);
   const startedAt = run.clock.now() - servedMs;
@@ -73,8 +80,7 @@ export async function ramp(
     return stair >= stairs ? to : roundTo(add(from, Math.sign(to - from) * travelled), decimals);
   };
 
-  const outcome: RampOutcome = { stairs: 0, largestStep: 0, unit: UNIT_OF[level], tookMs: overMs };
-  if (held.output) control.headsFor({ [level]: Math.max(from, to) });
+  const outcome: RampOutcome = { stairs: 0, largestStep: 0, unit: LOAD_UNIT_OF[level], tookMs: overMs };
   control.supervisor.expectLevel(level, from, to);
   let stair = 1;
   while (servedMs > 0 && stair < stairs && dueMs(stair) <= servedMs) stair++;
@@ -85,7 +91,7 @@ export async function ramp(
       async (ticket) => {
         // A smooth ramp that has fallen behind skips ahead, so that it ends on time and sends nothing stale.
         while (!step && stair < stairs && startedAt + dueMs(stair + 1) <= run.clock.now()) stair++;
-        await bound.driver.writeLevels({ [level]: levelOf(stair) }, ticket);
+        await control.sendLevels({ [level]: levelOf(stair) }, ticket);
         outcome.tookMs = Math.round((ticket.sentAt ?? run.clock.now()) - startedAt);
       },
       startedAt + dueMs(stair),
@@ -103,7 +109,7 @@ export async function ramp(
   if (step && outcome.tookMs > overMs + LATE_AFTER_MS) {
     run.warn(
       `A ramp of ${bound.name}.${level} in ${stairs} stairs took longer than the ${formatDuration(overMs)} asked for: ` +
-        "every stair is written, and the supply cannot take them that fast. Use a larger step, or none.",
+        "every stair is written, and it cannot take them that fast. Use a larger step, or none.",
     );
   }
   return outcome;

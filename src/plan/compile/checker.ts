@@ -6,6 +6,7 @@ import { quote } from "../../core/text.js";
 import type { KeyPath } from "../../input/json-file.js";
 import { check, type Flaw } from "../../input/validate.js";
 import { type DeviceSpec, isSupply, type SupplyModel } from "../../instruments/instrument.js";
+import { hasLevels, type LevelModel } from "../../instruments/levels.js";
 import type { OnFail } from "../criteria.js";
 
 /** What a step is checked against. */
@@ -79,6 +80,14 @@ export class Checker {
     const device = this.device(name, path);
     if (!device || isSupply(device)) return device;
     return this.flag(path, `${name} is a ${device.model.name}, not a supply. Name a supply.`);
+  }
+
+  /** A supply or a load. */
+  withLevels(name: string, path: KeyPath = ["device"]): DeviceSpec<LevelModel> | undefined {
+    const device = this.device(name, path);
+    if (!device || hasLevels(device)) return device;
+    const advice = device.model.kind === "relays" ? 'Use "switch".' : "Name a supply or a load.";
+    return this.flag(path, `${name} is a ${device.model.name}, not a supply. ${advice}`);
   }
 
   /** Looks up "psu.voltage". */

@@ -5,8 +5,10 @@ import { tidyComputed } from "../../core/decimal.js";
 import { formatQuantity } from "../../core/quantity.js";
 import { amount, amountOrOff, wholeNumber } from "../../input/fields.js";
 import type { KeyPath } from "../../input/json-file.js";
-import type { DeviceSpec, Level, Levels, ProtectionSetting, SupplyModel } from "../../instruments/instrument.js";
-import { GROUP_COUNT, LEVELS, PROTECTIONS, protectable, settable, UNIT_OF } from "../../instruments/supply.js";
+import type { DeviceSpec, Level, ProtectionSetting, SupplyModel } from "../../instruments/instrument.js";
+import { type AnyLevels, checkedLevel, type LevelModel } from "../../instruments/levels.js";
+import { LOAD_LEVELS, LOAD_UNIT_OF } from "../../instruments/load.js";
+import { GROUP_COUNT, PROTECTIONS, protectable } from "../../instruments/supply.js";
 import { flag, respellFlag } from "../schema/fields.js";
 import type { Checker } from "./checker.js";
 
@@ -31,11 +33,11 @@ export const protectionKeys = {
   power: amountOrOff("W").optional().describe('The supply trips above this power (OPP), or "off".'),
 };
 
-export function levelsOf(input: Levels, supply: Supply, checker: Checker): Levels {
-  const levels: Levels = {};
-  for (const level of LEVELS) {
+export function levelsOf(input: AnyLevels, device: DeviceSpec<LevelModel>, checker: Checker): AnyLevels {
+  const levels: AnyLevels = {};
+  for (const level of LOAD_LEVELS) {
     const value = input[level];
-    if (value !== undefined) levels[level] = checker.attempt([level], () => settable(supply, level, value));
+    if (value !== undefined) levels[level] = checker.attempt([level], () => checkedLevel(device, level, value));
   }
   return levels;
 }
@@ -65,7 +67,9 @@ export function amountWords(given: unknown, unit: string): string {
 }
 
 export function levelWords(step: Record<string, unknown>): string[] {
-  return LEVELS.filter((level) => step[level] !== undefined).map((level) => amountWords(step[level], UNIT_OF[level]));
+  return LOAD_LEVELS.filter((level) => step[level] !== undefined).map((level) =>
+    amountWords(step[level], LOAD_UNIT_OF[level]),
+  );
 }
 
 export function onOrOff(given: unknown): string {

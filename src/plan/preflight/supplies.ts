@@ -1,11 +1,11 @@
-import type { DeviceSpec, Level, Protection, SupplyModel } from "../../instruments/instrument.js";
+import type { DeviceSpec, LoadLevel, Protection, SupplyModel } from "../../instruments/instrument.js";
 import { LEVELS, PROTECTIONS, powerOf } from "../../instruments/supply.js";
 
 /** What the plan has put into one supply so far. */
 export class KnownSupply {
   on = false;
   /** Null stands for a value that is not known here. */
-  readonly levels = new Map<Level, number | null>();
+  readonly levels = new Map<LoadLevel, number | null>();
   protections = new Set<keyof Protection>();
   readonly groups = new Set<number>();
 
@@ -16,6 +16,7 @@ export class SupplyHistory {
   /** See `BoundPlan`. */
   readonly reaches: Record<string, Protection> = Object.create(null);
   readonly #supplies = new Map<string, KnownSupply>();
+  readonly #others = new Map<string, Set<string>>();
   #blind = false;
 
   /** Something has happened that cannot be followed, such as a script. From here on, anything may have been set. */
@@ -24,9 +25,15 @@ export class SupplyHistory {
   }
 
   /** What the plan last set, or else zero. Null if that is not known. */
-  levelOf(device: string, level: Level): number | null {
+  levelOf(device: string, level: LoadLevel): number | null {
     const held = this.#supplies.get(device)?.levels.get(level);
     return this.#blind || held === null ? null : (held ?? 0);
+  }
+
+  followOther<T>(device: string, change: (held: Set<string>) => T): T | undefined {
+    const held = this.#others.get(device) ?? new Set();
+    this.#others.set(device, held);
+    return this.#blind ? undefined : change(held);
   }
 
   /** Lets a step change a supply, unless track has been lost. */

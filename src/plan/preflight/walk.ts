@@ -114,7 +114,7 @@ export class Preflight {
     let seen = this.#seen.get(node);
     if (!seen) {
       const all = flatten([node]);
-      const sets = all.some(({ template }) => conductOf(template).variable);
+      const sets = all.some(({ template }) => conductOf(template).variable || conductOf(template).undoable);
       seen = { uses: [...new Set(all.flatMap(({ uses }) => uses))], sets, effects: new Map() };
       this.#seen.set(node, seen);
     }
@@ -154,8 +154,9 @@ export class Preflight {
     const spec = device && place.around.devices.get(device);
     const flaw =
       spec &&
-      isSupply(spec) &&
-      this.#history.follow(device, spec, (supply) => conduct.follow?.(command, supply, given));
+      (isSupply(spec)
+        ? this.#history.follow(device, spec, (supply) => conduct.follow?.(command, supply, given))
+        : this.#history.followOther(device, (held) => conduct.followOther?.(command, held, spec)));
     if (flaw) this.#flag(node, [flaw]);
     return {
       durationMs,

@@ -2,6 +2,7 @@
 import * as z from "zod";
 import type { Value } from "../../core/channel.js";
 import type { Flaw } from "../../input/validate.js";
+import type { DeviceSpec } from "../../instruments/instrument.js";
 import type { Block } from "../compile/blocks.js";
 import type { Checker, Surroundings } from "../compile/checker.js";
 import type { KnownSupply } from "../preflight/supplies.js";
@@ -33,6 +34,10 @@ export interface Conduct<Command> {
   drives: "set points" | "other state" | "nothing";
   /** Notes what it does to its supply, and returns a flaw if the run would surely be refused. */
   follow?(command: Command, supply: KnownSupply, step: Written): Flaw | undefined;
+  /** The same for a load or a relay board. `held` is the load's level by name, or the relays that are closed. */
+  followOther?(command: Command, held: Set<string>, spec: DeviceSpec): Flaw | undefined;
+  /** True if another step can take back what it did, so that it counts anew in each round of a sweep. */
+  undoable?: boolean;
   /** How long it takes if nothing fails or waits. It is asked before `follow`. */
   estimateMs(command: Command, timing: Timing): number;
   /** How long it takes on any line. */

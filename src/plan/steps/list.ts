@@ -17,12 +17,14 @@ import { section } from "./section.js";
 import { set } from "./set.js";
 import { store } from "./store.js";
 import { sweep } from "./sweep.js";
+import { switchRelays } from "./switch.js";
 import { until } from "./until.js";
 import { zero } from "./zero.js";
 
 /** The steps of a JSON plan, in the order that editors and messages offer them. */
 export const STEPS = {
   set,
+  switch: switchRelays,
   ramp,
   dwell,
   check,

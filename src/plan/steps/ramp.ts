@@ -5,8 +5,16 @@ import { invalidInput } from "../../core/errors.js";
 import { formatQuantity, parseQuantity, type Quantity } from "../../core/quantity.js";
 import { quote } from "../../core/text.js";
 import { anyQuantity, positiveDuration } from "../../input/fields.js";
-import type { DeviceSpec, Level, SupplyModel } from "../../instruments/instrument.js";
-import { LEVELS, settable, UNIT_OF } from "../../instruments/supply.js";
+import type { DeviceSpec, LoadLevel } from "../../instruments/instrument.js";
+import {
+  checkedLevel,
+  hasLevels,
+  isShortAtZero,
+  type LevelModel,
+  levelDecimals,
+  levelsOfModel,
+} from "../../instruments/levels.js";
+import { LOAD_LEVELS, LOAD_UNIT_OF } from "../../instruments/load.js";
 import type { Checker } from "../compile/checker.js";
 import { compileWatches } from "../compile/judging.js";
 import { amountWords } from "../compile/levels.js";
@@ -18,7 +26,7 @@ import { defineStep } from "./contract.js";
 type Ramp = {
   do: "ramp";
   device: string;
-  level: Level;
+  level: LoadLevel;
   /** Where absent, the ramp starts from what the plan last set, or else from zero. */
   from?: number;
   to: number;
@@ -31,7 +39,7 @@ type Ramp = {
 export const ramp = defineStep({
   description: "Moves a set point with the clock.",
   keys: {
-    channel: z.string().describe('A supply\'s voltage or current: "psu.voltage".'),
+    channel: z.string().describe('A supply\'s voltage or current, or any level of a load: "psu.voltage".'),
     from: anyQuantity.optional().describe("Where it starts. What the plan last set, or else zero, if absent."),
     to: anyQuantity.describe("Where it ends."),
     over: positiveDuration.optional().describe("How long it takes. Give this or a rate."),
@@ -43,19 +51,24 @@ export const ramp = defineStep({
   compile(input, checker): Ramp | undefined {
     const watch = compileWatches(input.watch, checker, input.onFail);
     const found = checker.channel(input.channel, ["channel"]);
-    const supply = found && checker.supply(found.device, ["channel"]);
-    if (!found || !supply) return undefined;
-    const level = LEVELS.find((name) => [name, `${name}Set`].includes(found.channel.name));
-    if (!level) return checker.flag(["channel"], `Only ${found.device}.voltage and ${found.device}.current can ramp.`);
+    const spec = found && checker.withLevels(found.device, ["channel"]);
+    if (!found || !spec) return undefined;
+    const levels = levelsOfModel(spec.model);
+    const level = levels.find((name) => [name, `${name}Set`].includes(found.channel.name));
+    if (!level)
+      return checker.flag(
+        ["channel"],
+        `Only ${levels.map((name) => `${found.device}.${name}`).join(" and ")} can ramp.`,
+      );
 
-    compareRange([["from"], input.from], [["to"], input.to], [["step"], input.step], UNIT_OF[level], checker);
-    const read = (key: "from" | "to" | "step", parse: typeof settable): number | undefined => {
+    compareRange([["from"], input.from], [["to"], input.to], [["step"], input.step], LOAD_UNIT_OF[level], checker);
+    const read = (key: "from" | "to" | "step", parse: typeof checkedLevel): number | undefined => {
       const given: Quantity | undefined = input[key];
       if (given === undefined) return undefined;
-      return checker.attempt([key], () => parse(supply, level, parseQuantity(given, UNIT_OF[level])));
+      return checker.attempt([key], () => parse(spec, level, parseQuantity(given, LOAD_UNIT_OF[level])));
     };
-    const from = read("from", settable);
-    const to = read("to", settable);
+    const from = read("from", checkedLevel);
+    const to = read("to", checkedLevel);
     const step = read("step", stair);
     const rises = to !== undefined && from !== undefined && to > from;
     const speed = speedOf(input, level, rises, checker);
@@ -63,7 +76,8 @@ export const ramp = defineStep({
     return { do: "ramp", device: found.device, level, from, to, speed, step, watch };
   },
   words(step) {
-    const unit = /\.current(Set)?$/i.test(String(step.channel)) ? "A" : "V";
+    const unit =
+      LOAD_UNIT_OF[LOAD_LEVELS.find((level) => String(step.channel).toLowerCase().includes(`.${level}`)) ?? "voltage"];
     const from = step.from === undefined ? "" : ` from ${amountWords(step.from, unit)}`;
     const speed = step.rate === undefined ? `over ${step.over}` : `at ${step.rate}`;
     const stairs = step.step === undefined ? "" : ` in steps of ${amountWords(step.step, unit)}`;
@@ -73,6 +87,13 @@ export const ramp = defineStep({
   follow({ level, to }, supply) {
     supply.levels.set(level, to);
     return undefined;
+  },
+  followOther({ device, level, from }, held, spec) {
+    const unknown = from === undefined && !held.has(level) && hasLevels(spec) && isShortAtZero(spec.model, level);
+    held.add(level);
+    return unknown
+      ? { path: [], message: `${device} holds no ${level}, and zero would be a short circuit. Give "from".` }
+      : undefined;
   },
   estimateMs({ device, level, from, to, speed, step }, timing) {
     const held = timing.supplies.levelOf(device, level);
@@ -88,15 +109,15 @@ export const ramp = defineStep({
   },
 });
 
-function stair({ model, name }: DeviceSpec<SupplyModel>, level: Level, height: number): number {
-  const finest = fromCounts(1, model.decimals[level]);
-  if (height >= finest) return roundTo(height, model.decimals[level]);
-  throw invalidInput(`${name} moves in steps of ${formatQuantity(finest, UNIT_OF[level])}. Use at least that.`);
+function stair({ model, name }: DeviceSpec<LevelModel>, level: LoadLevel, height: number): number {
+  const finest = fromCounts(1, levelDecimals(model, level));
+  if (height >= finest) return roundTo(height, levelDecimals(model, level));
+  throw invalidInput(`${name} moves in steps of ${formatQuantity(finest, LOAD_UNIT_OF[level])}. Use at least that.`);
 }
 
 function speedOf(
   { over, rate }: { over?: number; rate?: string },
-  level: Level,
+  level: LoadLevel,
   rises: boolean,
   checker: Checker,
 ): Ramp["speed"] | undefined {
@@ -105,7 +126,7 @@ function speedOf(
   }
   if (over !== undefined) return checker.flag(["rate"], 'A ramp has one speed. Give "over" or "rate", not both.');
   return checker.attempt(["rate"], () => {
-    const perMs = parseRate(rate, UNIT_OF[level]);
+    const perMs = parseRate(rate, LOAD_UNIT_OF[level]);
     if (perMs === 0) throw invalidInput(`At ${quote(rate)} the ramp would never end. Give a rate above zero.`);
     if (perMs < 0 && rises) throw invalidInput(`${quote(rate)} falls, but "from" and "to" rise. Correct one of them.`);
     return { perMs: Math.abs(perMs) };

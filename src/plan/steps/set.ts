@@ -1,20 +1,31 @@
-import type { Level, Levels } from "../../instruments/instrument.js";
+import { amount } from "../../input/fields.js";
+import type { Level } from "../../instruments/instrument.js";
+import type { AnyLevels } from "../../instruments/levels.js";
+import { LOAD_LEVELS } from "../../instruments/load.js";
 import { LEVELS } from "../../instruments/supply.js";
 import { askFor, levelKeys, levelsOf, levelWords, onOrOff, output, outputWords } from "../compile/levels.js";
 import { device } from "../schema/fields.js";
 import { defineStep } from "./contract.js";
 
-type SetCommand = { do: "set"; device: string; output?: boolean } & Levels;
+type SetCommand = { do: "set"; device: string; output?: boolean } & AnyLevels;
 
 export const set = defineStep({
-  description: "Sets a supply, and reads it back.",
-  keys: { device, ...levelKeys, output },
+  description: "Sets a supply or a load, and reads it back. A load takes one level, which picks its mode.",
+  keys: {
+    device,
+    ...levelKeys,
+    resistance: amount("ohm").optional().describe('For a load: "10 ohm".'),
+    power: amount("W").optional().describe('For a load: "25 W".'),
+    output,
+  },
   compile(input, checker): SetCommand | undefined {
-    if ((input.voltage ?? input.current ?? input.output) === undefined) {
+    const [first, second] = LOAD_LEVELS.filter((level) => input[level] !== undefined);
+    if ((first ?? input.output) === undefined)
       checker.lack([], 'This sets nothing. Give "voltage", "current" or "output".');
-    }
-    const supply = checker.supply(input.device);
-    return supply && { do: "set", ...input, ...levelsOf(input, supply, checker) };
+    const spec = checker.withLevels(input.device);
+    if (second && spec?.model.kind === "load")
+      return checker.flag([second], `A load holds one level at a time. Give "${first}" or "${second}", not both.`);
+    return spec && { do: "set", ...input, ...levelsOf(input, spec, checker) };
   },
   words(step) {
     if (levelWords(step).length === 0) return `Switch ${step.device} ${onOrOff(step.output)}`;
@@ -30,6 +41,13 @@ export const set = defineStep({
     const message = `${command.device} would switch on with whatever ${missing.join(" and ")} was left in it.`;
     return { path: ["output"], message: `${message} ${askFor(missing)}` };
   },
-  estimateMs: ({ device, voltage, current, output }, timing) =>
-    ((voltage ?? current) === undefined ? 0 : timing.changeMs(device, "level")) + timing.switchMs(device, output),
+  followOther(command, held) {
+    for (const level of LOAD_LEVELS) if (level in command) held.add(level);
+    if (!command.output || held.size > 0) return undefined;
+    const advice = 'Give "current", "resistance", "power" or "voltage" here or in an earlier step.';
+    return { path: ["output"], message: `${command.device} would switch on at whatever it was left at. ${advice}` };
+  },
+  estimateMs: ({ device, voltage, current, resistance, power, output }, timing) =>
+    ((voltage ?? current ?? resistance ?? power) === undefined ? 0 : timing.changeMs(device, "level")) +
+    timing.switchMs(device, output),
 });

@@ -4,6 +4,7 @@ import { portKey } from "../../bus/port-lock.js";
 import { sleep } from "../../core/clock.js";
 import { hasCode, messageOf } from "../../core/errors.js";
 import type { OffOutcome } from "../../engine/devices/device.js";
+import { offOrder, type Turn } from "../../engine/outputs/off-order.js";
 import { switchOff } from "../../engine/outputs/switch-off.js";
 import { MODELS } from "../../families/list.js";
 import { hasOutput, type OutputModel } from "../../instruments/instrument.js";
@@ -19,9 +20,9 @@ type Stand = Pick<OpenOptions, "clock" | "simulation">;
 interface Task {
   run: OpenRun;
   supply: SupplyAddress;
+  device: Reachable & { model: OutputModel };
 }
 
-/** Never rejects. */
 export async function switchLeftOff(
   runs: readonly OpenRun[],
   by: By,
@@ -31,35 +32,48 @@ export async function switchLeftOff(
   for (const run of runs) {
     for (const supply of run.supplies) {
       const key = portKey(supply.bus.port);
-      byPort.set(key, [...(byPort.get(key) ?? []), { run, supply }]);
+      const tasks = byPort.get(key) ?? [];
+      byPort.set(key, [...tasks, { run, supply, device: reachable(supply, tasks[0]?.supply ?? supply) }]);
     }
   }
-  return new Map((await Promise.all([...byPort.values()].map((tasks) => switchLineOff(tasks, by, stand)))).flat());
+  const turns = offOrder(
+    [...byPort.values()].flat().map(({ device }) => device),
+    stand.clock,
+    QUIET_MS,
+  );
+  return new Map(
+    (await Promise.all([...byPort.values()].map((tasks) => switchLineOff(tasks, turns, by, stand)))).flat(),
+  );
 }
 
-function reachable({ supply }: Task, line: Task): Reachable & { model: OutputModel } {
+function reachable(supply: SupplyAddress, firstOnPort: SupplyAddress): Task["device"] {
   const model = MODELS.find(({ name }) => name === supply.model);
-  const device = model && { ...supply, model: model.fit?.(supply) ?? model, bus: line.supply.bus };
+  const device = model && { ...supply, model: model.fit?.(supply) ?? model, bus: firstOnPort.bus };
   if (device && hasOutput(device)) return device;
   throw new Error(`This benchseq knows no model named ${supply.model}.`);
 }
 
-async function switchLineOff(tasks: readonly Task[], by: By, stand: Stand): Promise<[SupplyAddress, OffOutcome][]> {
+async function switchLineOff(
+  tasks: readonly Task[],
+  turns: ReadonlyMap<Reachable, Turn>,
+  by: By,
+  stand: Stand,
+): Promise<[SupplyAddress, OffOutcome][]> {
   const [line] = tasks;
   if (!line) return [];
   const graceMs = Math.max(...tasks.map(({ run }) => run.graceMs));
   let bench: OpenBench;
   try {
-    bench = await takeLine(reachable(line, line), graceMs, by, stand);
+    bench = await takeLine(line.device, graceMs, by, stand);
   } catch (error) {
     return tasks.map(({ supply }) => [supply, { device: supply.alias, confirmed: false, reason: messageOf(error) }]);
   }
   const outcomes = tasks.map(async (task): Promise<[SupplyAddress, OffOutcome]> => {
-    const { run, supply } = task;
-    const bound = bench.bind(reachable(task, line), () => undefined);
+    const { run, supply, device } = task;
+    const bound = bench.bind(device, () => undefined);
     // The guard comes moments after the runner saw this very supply, so it loses no time in asking again.
     if (by === "guard" && run.phase !== "starting") await bound.station.admit(async () => undefined);
-    const result = await switchOff(bound, stand.clock, run.phase === "starting" ? 0 : graceMs);
+    const result = await switchOff(bound, stand.clock, run.phase === "starting" ? 0 : graceMs, turns.get(device));
     const neverUsed = !result.confirmed && !result.reached && run.phase === "starting";
     return [supply, { ...result, device: supply.alias, confirmed: neverUsed ? null : result.confirmed }];
   });

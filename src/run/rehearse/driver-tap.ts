@@ -2,9 +2,10 @@
 import type { Bound, OpenBench } from "../../bench/open-bench.js";
 import type { Ticket } from "../../bus/station.js";
 import type { Clock } from "../../core/clock.js";
-import type { Levels, Supply } from "../../instruments/instrument.js";
+import type { Load, Supply } from "../../instruments/instrument.js";
+import type { AnyLevels } from "../../instruments/levels.js";
 
-export type Written = Levels & { output?: boolean };
+export type Written = AnyLevels & { output?: boolean };
 
 export interface Listener {
   read(device: string, at: number): void;
@@ -17,7 +18,7 @@ export function tapped(bench: OpenBench, clock: Clock, listener: Listener): Open
   function bind(...terms: Parameters<OpenBench["bind"]>): Bound {
     const bound = bench.bind(...terms);
     const { name } = bound;
-    const { driver }: { driver: Partial<Supply> } = bound;
+    const { driver }: { driver: Partial<Supply & Load> } = bound;
     const { groups } = driver;
     const read = bound.driver.read.bind(driver);
     driver.read = async (ticket) => {
@@ -34,6 +35,14 @@ export function tapped(bench: OpenBench, clock: Clock, listener: Listener): Open
         listener.wrote(name, ticket.sentAt ?? clock.now(), written(value));
       };
     driver.writeLevels &&= tap(driver.writeLevels.bind(driver), (levels) => levels);
+    const writeLevel = driver.writeLevel?.bind(driver);
+    if (writeLevel) {
+      driver.writeLevel = (level, value, ticket) =>
+        tap<number>(
+          (given) => writeLevel(level, given, ticket),
+          (given) => ({ [level]: given }),
+        )(value, ticket);
+    }
     driver.writeOutput &&= tap(driver.writeOutput.bind(driver), (output) => ({ output }));
     if (groups) groups.recall = tap(groups.recall.bind(groups), () => ({}));
     return bound;

@@ -1,7 +1,7 @@
 // How long a supply really stays at a level: from one step's last write to the next step's first.
 import { formatDuration } from "../../core/duration.js";
 import { formatQuantity } from "../../core/quantity.js";
-import { LEVELS, UNIT_OF } from "../../instruments/supply.js";
+import { LOAD_LEVELS, LOAD_UNIT_OF } from "../../instruments/load.js";
 import type { Step } from "../../plan/plan.js";
 import type { Written } from "./driver-tap.js";
 import { exceeds, type Shortfalls } from "./shortfalls.js";
@@ -42,7 +42,7 @@ export class Holds {
     const given = Object.entries(written).filter(([, value]) => value !== undefined);
     const to: Written = given.length > 0 ? { ...from, ...Object.fromEntries(given) } : { output: from.output };
     this.#states.set(device, to);
-    const changes = given.length === 0 || LEVELS.some((level) => to[level] !== from[level]);
+    const changes = given.length === 0 || LOAD_LEVELS.some((level) => to[level] !== from[level]);
     if (to.output === from.output && !(changes && to.output)) return;
     const hold = this.#holds.get(device);
     if (hold && hold.by !== by) this.#end(device, hold, at, [from, to], by);
@@ -80,16 +80,16 @@ export class Holds {
 
 /** True for a dip or a pulse. */
 function turnsBack(before: Written, held: Written, after: Written): boolean {
-  return [...LEVELS, "output" as const].some(
+  return [...LOAD_LEVELS, "output" as const].some(
     (key) => (Number(held[key]) - Number(before[key])) * (Number(after[key]) - Number(held[key])) < 0,
   );
 }
 
 function stateText(before: Written, held: Written): string {
   if (held.output !== before.output) return held.output ? "on" : "off";
-  const levels = LEVELS.flatMap((level) => {
+  const levels = LOAD_LEVELS.flatMap((level) => {
     const value = held[level];
-    return value === undefined || value === before[level] ? [] : formatQuantity(value, UNIT_OF[level]);
+    return value === undefined || value === before[level] ? [] : formatQuantity(value, LOAD_UNIT_OF[level]);
   });
   return levels.length > 0 ? `at ${levels.join(", ")}` : "as it is";
 }

@@ -110,6 +110,10 @@ export class Progress {
       }
       // Off comes first in a step, so it may have been carried out already.
       if (state && "output" in command && command.output === false) state.output = false;
+      if (state?.closed && command.do === "switch") {
+        state.closed = state.closed.filter((relay) => !command.off.includes(relay));
+        state.output = state.closed.length > 0;
+      }
       if (entered) blocks.push({ step, servedMs, tripped });
       else served.set(step.id, servedMs);
     }
@@ -160,7 +164,7 @@ export class Progress {
   #decimals(device: string, level: string): number {
     const channel = this.#start.devices
       .find(({ name }) => name === device)
-      ?.channels.find(({ name }) => name === level);
+      ?.channels.find(({ name }) => name === `${level}Set`);
     return channel && isNumeric(channel) ? channel.decimals : 2;
   }
 

@@ -1,5 +1,5 @@
 // Runs inside the sandbox. Turns a script's calls into the steps that a JSON plan would list.
-import type { PressureSensor, Supply, Test } from "../../define-plan.js";
+import type { PressureSensor, Relays, Supply, Test } from "../../define-plan.js";
 import type { StepName } from "../../steps/list.js";
 import type { Setup } from "../messages.js";
 import { type Body, call, fail } from "./calls.js";
@@ -7,7 +7,18 @@ import { type Body, call, fail } from "./calls.js";
 type Keys = Record<string, unknown>;
 
 /** JSON would drop these when undefined, and a bound or a set point would silently go missing. */
-const NEEDS_VALUE = new Set(["voltage", "current", "power", "output", "min", "max", "nominal", "tolerance", "equals"]);
+const NEEDS_VALUE = new Set([
+  "voltage",
+  "current",
+  "resistance",
+  "power",
+  "output",
+  "min",
+  "max",
+  "nominal",
+  "tolerance",
+  "equals",
+]);
 
 function isThenable(value: unknown): boolean {
   return typeof (value as { then?: unknown } | null | undefined)?.then === "function";
@@ -48,7 +59,7 @@ function leadingWith(key: string, name: StepName, keys: Keys): (first: unknown, 
 }
 
 /** Every device has every method here. The runner knows what the bench's instrument can do. */
-export function deviceHandle(device: string): Record<keyof Supply | keyof PressureSensor, unknown> {
+export function deviceHandle(device: string): Record<keyof Supply | keyof PressureSensor | keyof Relays, unknown> {
   const onChannel =
     (name: StepName) =>
     (channel: string, options: unknown): Promise<unknown> =>
@@ -65,6 +76,7 @@ export function deviceHandle(device: string): Record<keyof Supply | keyof Pressu
     until: onChannel("until"),
     ramp: onChannel("ramp"),
     set: (values: unknown) => step("set", { device }, values),
+    switch: (relays: unknown) => step("switch", { device }, relays),
     protect: (values: unknown) => step("protect", { device }, values),
     store: leadingWith("group", "store", { device }),
     recall: leadingWith("group", "recall", { device }),

@@ -1,0 +1,51 @@
+import type { Ticket } from "../../bus/station.js";
+import type { Cancellation } from "../../core/cancellation.js";
+import { formatQuantity } from "../../core/quantity.js";
+import type { LoadLevel, Output } from "../../instruments/instrument.js";
+import type { AnyLevels, LevelModel } from "../../instruments/levels.js";
+import { LOAD_LEVELS, LOAD_UNIT_OF } from "../../instruments/load.js";
+import type { HeldState } from "../../record/events.js";
+import { MOST_WRITES, OutputControl } from "./output-control.js";
+import { holdsLevel, showLevel } from "./supervisor.js";
+
+/** An output that has set points: a supply or a load. Each change is read back. */
+export abstract class LevelControl<
+  M extends LevelModel = LevelModel,
+  Driver extends Output = Output,
+> extends OutputControl<M, Driver> {
+  /** Off comes first, and on comes last. */
+  abstract set(wanted: AnyLevels & { output?: boolean }, cancellation: Cancellation): Promise<void>;
+
+  /** The bare write, for a step that follows the clock and reads back at its end. */
+  abstract sendLevels(levels: AnyLevels, ticket: Ticket): Promise<void>;
+
+  /** Call it before such a step moves towards `levels`. Throws `REFUSED` if the device may not get them. */
+  abstract headsFor(levels: AnyLevels): void;
+
+  switchOnAgain(_: HeldState, cancellation: Cancellation): Promise<void> {
+    return this.set({ output: true }, cancellation);
+  }
+
+  /** Writes set points until they read back. With `written`, the first write has been made already. */
+  async writeLevels(levels: AnyLevels, cancellation: Cancellation, written = false): Promise<void> {
+    const given = LOAD_LEVELS.filter((level) => levels[level] !== undefined);
+    for (const level of given) this.supervisor.expectLevel(level, undefined);
+    for (let writes = 1; ; writes++) {
+      if (writes > 1 || !written) await this.command(cancellation, (ticket) => this.sendLevels(levels, ticket));
+      const sample = await this.parts.monitor.fresh(cancellation, this.settledAt("level"));
+      const wrong = given.find((level) => !holdsLevel(sample, level, levels[level] ?? 0));
+      if (!wrong) break;
+      if (writes === MOST_WRITES) {
+        const wanted = formatQuantity(levels[wrong] ?? 0, LOAD_UNIT_OF[wrong]);
+        throw this.disobeyed(`acknowledged a ${wrong} of ${wanted}, but holds ${showLevel(sample, wrong)}`);
+      }
+    }
+    for (const level of given) this.adopt(level, levels[level]);
+  }
+
+  /** Takes a set point that has been read back as the plan's own. */
+  adopt(level: LoadLevel, value: number | undefined): void {
+    this.held[level] = value;
+    this.supervisor.expectLevel(level, value);
+  }
+}
