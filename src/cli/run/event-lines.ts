@@ -59,6 +59,8 @@ function lineOf(event: JournalEvent, withSteps: boolean): Line | undefined {
       const played = `${event.table ?? "A list"} on ${event.device}: ${counted(event.rows, "row")} in ${formatDuration(event.t - event.fromT)}`;
       return event.skipped > 0 ? ["played", `${played}, skipped ${skippedText(event)}`, "yellow"] : ["played", played];
     }
+    case "attachment":
+      return ["attach", `${event.name}: ${event.file}`];
     case "note":
       return [event.from === "console" ? "log" : "note", event.text];
     case "prompt":

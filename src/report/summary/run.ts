@@ -1,4 +1,5 @@
 import type {
+  AttachmentEvent,
   CheckEvent,
   EndEvent,
   GapEvent,
@@ -10,6 +11,7 @@ import type {
   StartEvent,
   StepEvent,
   StoppingEvent,
+  TranscriptEvent,
 } from "../../record/events.js";
 import { RunTimes } from "../time.js";
 import { Capped, clip } from "./capped.js";
@@ -24,6 +26,12 @@ import { TrendsSummary } from "./trends.js";
 
 const LONG_TEXT = 2000;
 const MOST_WARNINGS = 200;
+
+/** A tool says last how it went. */
+function endOf(output: string): string {
+  const text = output.trim();
+  return clip(text.length > LONG_TEXT ? `…${text.slice(-LONG_TEXT)}` : text, Infinity);
+}
 
 /** All that a report says of a run, gathered event by event in bounded memory. */
 export class RunSummary {
@@ -41,6 +49,8 @@ export class RunSummary {
   readonly gaps = new Capped<GapEvent>(10_000);
   readonly notes = new Capped<NoteEvent>(200);
   readonly prompts = new Capped<PromptEvent>(200);
+  readonly transcripts = new Capped<TranscriptEvent>(100);
+  readonly attachments = new Capped<AttachmentEvent>(200);
   stopping: StoppingEvent | undefined;
   end: EndEvent | undefined;
   /** The time of the latest event. */
@@ -130,6 +140,12 @@ export class RunSummary {
         break;
       case "prompt":
         this.prompts.add({ ...event, text: clip(event.text), answer: clip(event.answer) });
+        break;
+      case "transcript":
+        this.transcripts.add({ ...event, output: endOf(event.output), errors: event.errors && endOf(event.errors) });
+        break;
+      case "attachment":
+        this.attachments.add(event);
         break;
       case "warning":
         if (this.#warnings.size < MOST_WARNINGS) this.#warnings.add(clip(event.text, LONG_TEXT));

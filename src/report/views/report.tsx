@@ -7,6 +7,7 @@ import { Trends } from "./charts/trends.js";
 import { Checks, Failures } from "./checks.js";
 import { SignOff, Statements, Traceability } from "./closing.js";
 import { htmlDocument } from "./document.js";
+import { Attachments, Transcripts } from "./evidence.js";
 import { Cautions, Facts, Title, VerdictBox } from "./head.js";
 import { Inputs, Notes } from "./inputs.js";
 import { Instruments } from "./instruments.js";
@@ -62,6 +63,8 @@ function Report({ run }: { run: ClosedSummary }): VNode {
       {judged && <Measurements run={run} />}
       <CurvePoints run={run} />
       <Played run={run} />
+      <Transcripts run={run} />
+      <Attachments run={run} />
       <Gaps run={run} />
       <Notes run={run} />
       <Statistics run={run} />
