@@ -3,10 +3,14 @@ import { type Found, indexOfBytes, type Refused, type Request } from "./request.
 
 export const BROADCAST = 0;
 
+const READ_COILS = 0x01;
 const READ_HOLDING = 0x03;
 const READ_INPUT = 0x04;
+const WRITE_COIL = 0x05;
 export const WRITE_ONE = 0x06;
 const WRITE_MANY = 0x10;
+
+const COIL_ON = 0xff00;
 
 const EXCEPTION_FLAG = 0x80;
 const EXCEPTION_BYTES = 5;
@@ -76,7 +80,25 @@ export function readRegisters(
   };
 }
 
-/** Both kinds of write are acknowledged with their own first six bytes. */
+/** True for each coil that is on. */
+export function readCoils(address: number, first: number, coils: number): Request<boolean[]> {
+  const bytes = Math.ceil(coils / 8);
+  const header = [address, READ_COILS, bytes];
+  function decode(received: Uint8Array, start: number): boolean[] {
+    const byteOf = (coil: number): number => received[start + header.length + (coil >> 3)] ?? 0;
+    return Array.from({ length: coils }, (_, coil) => (byteOf(coil) & (1 << (coil % 8))) !== 0);
+  }
+  return {
+    bytes: withCrc([address, READ_COILS, ...bigEndian([first, coils])]),
+    shape: header.join(),
+    functionCode: READ_COILS,
+    registers: Math.ceil(bytes / 2),
+    find: finder(header, header.length + bytes + 2, decode),
+    begun: (received) => indexOfBytes(received, header) >= 0,
+  };
+}
+
+/** Every kind of write is acknowledged with its own first six bytes. */
 function write(functionCode: number, body: readonly number[], registers: number): Request<void> {
   const header = body.slice(0, 6);
   return {
@@ -88,6 +110,10 @@ function write(functionCode: number, body: readonly number[], registers: number)
     // A damaged echo begins just as a damaged acknowledgement does.
     begun: () => false,
   };
+}
+
+export function writeCoil(address: number, coil: number, on: boolean): Request<void> {
+  return write(WRITE_COIL, [address, WRITE_COIL, ...bigEndian([coil, on ? COIL_ON : 0])], 1);
 }
 
 export function writeRegister(address: number, register: number, word: number): Request<void> {

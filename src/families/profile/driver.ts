@@ -8,6 +8,7 @@ import { baseUnit } from "../../core/units.js";
 import { readJsonFile } from "../../input/json-file.js";
 import type { SourceFile } from "../../input/source-file.js";
 import { type Flaw, locateFlaws, parseFile } from "../../input/validate.js";
+import { RESERVED_NAMES } from "../../instruments/channel-names.js";
 import type {
   DescribedChannel,
   DriverContext,
@@ -29,9 +30,6 @@ export { profileSchema };
 const DEFAULT_TIMEOUT_MS = 500;
 const FLOAT_DECIMALS = 3;
 const MOST_DECIMALS = 6;
-
-/** The first columns of a samples file. */
-const RESERVED_NAMES = ["time", "elapsed", "elapsed_s"];
 
 /** One channel, with `scale`, `offset` and `unit` brought to the base unit. */
 export interface Field extends ChannelEntry, DescribedChannel {
