@@ -16,6 +16,7 @@ export {
   type Supply,
   type SupplyReading,
   type Test,
+  type UnitConsole,
   type Watch,
 } from "./plan/define-plan.js";
 export type { JournalEvent, Verdict } from "./record/events.js";

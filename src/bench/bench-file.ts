@@ -10,6 +10,7 @@ import { Findings } from "./findings.js";
 import { settleLine } from "./line-settings.js";
 import { DEFAULT_BAUD, resolvePort } from "./port.js";
 import { readDevices } from "./read-devices.js";
+import { checkConsoles, readAnswers, readTools } from "./read-tools.js";
 
 export { benchSchema };
 
@@ -27,7 +28,10 @@ export function loadBench(path: string): Bench {
     settleLine(bus, entry.buses[bus.name] ?? {}, wired, findings);
   }
   const slots = readSlots(entry, devices, findings);
-  const simulation = readSimulation(entry.simulation, buses, devices, findings);
+  checkConsoles(devices, findings);
+  const tools = readTools(entry, dirname(source.path), findings);
+  const { answers, rest } = readAnswers(entry, devices, findings);
+  const simulation = readSimulation(rest, buses, devices, findings);
   findings.throwIfAny();
   return {
     file: { path: source.path, bytes: source.bytes },
@@ -36,6 +40,8 @@ export function loadBench(path: string): Bench {
     buses,
     devices,
     slots,
+    tools,
+    answers,
     linkGraceMs: entry.linkGrace ?? DEFAULT_LINK_GRACE_MS,
     overdueCalibration: entry.overdueCalibration ?? "warn",
     lab: entry.lab ?? {},

@@ -105,6 +105,17 @@ const deviceSchema = z.strictObject({
   calibrationDue: date.optional().describe("The last day on which its calibration is valid, as YYYY-MM-DD."),
 });
 
+const toolSchema = z.strictObject({
+  command: z
+    .array(label, {
+      error: '"command" is a list of the program and each argument, such as ["avrdude", "-p", "m328p"].',
+    })
+    .describe("The program and its fixed arguments, each by itself. No shell reads them."),
+  cwd: z.string().optional().describe("The folder that it runs in, relative to this file. This file's, by default."),
+  timeout: positiveDuration.optional().describe("After this it is ended, and fails. 10 min by default."),
+  description: z.string().optional().describe("For whoever reads the file."),
+});
+
 export const benchSchema = z
   .strictObject({
     $schema: schemaKey,
@@ -116,6 +127,7 @@ export const benchSchema = z
       .record(name, z.record(name, z.string()))
       .optional()
       .describe("For racks: each slot maps a plan's device names to devices of this bench."),
+    tools: z.record(name, toolSchema).optional().describe("The only programs that a plan can run, by name."),
     linkGrace: positiveDuration
       .optional()
       .describe("How long a device may stay silent, and how long switching off is retried. 10 s by default."),

@@ -21,6 +21,26 @@ export interface DeviceConfig extends DeviceSpec, Wiring {
   calibrationDue: string | null;
 }
 
+/** A program that plans may run. */
+export interface ToolConfig {
+  /** The program, and its fixed arguments. */
+  command: readonly string[];
+  /** Absolute. */
+  cwd: string;
+  timeoutMs: number;
+}
+
+/** What a tool or a console says when simulated. */
+export interface SimulatedAnswers {
+  output?: string;
+  exitCode?: number;
+  /** In milliseconds. */
+  takes?: number;
+  answers?: Record<string, string>;
+  banner?: string;
+  poweredBy?: readonly string[];
+}
+
 /** A bench file that has been read and found sound. */
 export interface Bench {
   file: SourceFile;
@@ -31,10 +51,12 @@ export interface Bench {
   devices: ReadonlyMap<string, DeviceConfig>;
   /** For each slot of a rack: the device that stands for each of a plan's names. */
   slots: ReadonlyMap<string, ReadonlyMap<string, DeviceConfig>>;
+  tools: ReadonlyMap<string, ToolConfig>;
   linkGraceMs: number;
   /** What an overdue calibration does to a run. */
   overdueCalibration: "warn" | "refuse";
   lab: { name?: string; address?: string; location?: string };
   /** Used only when simulating. */
   simulation: SimulationConfig;
+  answers: ReadonlyMap<string, SimulatedAnswers>;
 }

@@ -69,3 +69,10 @@ export async function usersOf(path: string): Promise<string[]> {
   }
   return users;
 }
+
+/** The children of a process, theirs, and so on. */
+export function descendantsOf(pid: number): number[] {
+  const lists = numbersIn(`/proc/${pid}/task`).map((thread) => text(`/proc/${pid}/task/${thread}/children`));
+  const children = lists.join(" ").split(/\s+/).filter(isNumber).map(Number);
+  return children.flatMap((child) => [child, ...descendantsOf(child)]);
+}

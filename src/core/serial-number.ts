@@ -12,3 +12,6 @@ export function trimSerial(serial: string): string {
 export function serialKey(serial: string): string {
   return trimSerial(serial).normalize().toLowerCase();
 }
+
+/** What "${dut}" is in a simulation that was given no serial number. */
+export const STAND_IN_SERIAL = "SIMULATED";

@@ -3,6 +3,7 @@ import type { OpenBench } from "../bench/open-bench.js";
 import { Cancellation } from "../core/cancellation.js";
 import type { Clock } from "../core/clock.js";
 import { hasCode } from "../core/errors.js";
+import { ConsolePort } from "../instruments/console.js";
 import type { BoundPlan, PlanHost, PlanRun } from "../plan/plan.js";
 import type { JournalEvent, Outcome } from "../record/events.js";
 import { type RunContext, type Stop, stopFor, type Unstamped } from "./context.js";
@@ -12,6 +13,8 @@ import { PLAN_PLACE, PLAN_SPAN, Spans, type SpanTerms } from "./judging/spans.js
 import { outcomeOf, Tally } from "./judging/verdict.js";
 import { offOrder, type Turn } from "./outputs/off-order.js";
 import { type Resumption, restore } from "./restore.js";
+import { Consoles } from "./steps/ask.js";
+import type { Outside } from "./steps/outside.js";
 import { Performer, placeOf, type Stage } from "./steps/performer.js";
 import type { Ask } from "./steps/prompt.js";
 import { Pulse } from "./time/pulse.js";
@@ -38,6 +41,7 @@ export interface EngineOptions {
   /** Awaited once every supply is identified and off, before any can be switched on. */
   beforePower?(): Promise<void>;
   ask?: Ask;
+  outside?: Outside;
   resumption?: Resumption;
 }
 
@@ -52,6 +56,7 @@ export class Engine implements RunContext {
   readonly #spans: Spans;
   readonly #warmUp: WarmUp;
   readonly #devices = new Map<string, Device>();
+  readonly #consoles = new Consoles();
   readonly #warnings = new Set<string>();
   #stop: Stop | undefined;
   #lastEventT = 0;
@@ -68,7 +73,8 @@ export class Engine implements RunContext {
     this.#warmUp = new WarmUp(options.clock);
     this.#spans = new Spans(this, (name) => this.#monitorOf(name), this.#warmUp, options.resumption?.watched);
     for (const [name, config] of options.devices) {
-      this.#devices.set(name, new Device(this, name, config, options.bench, this.#spans));
+      if (config.model.kind === "console") this.#addConsole(name, config);
+      else this.#devices.set(name, new Device(this, name, config, options.bench, this.#spans));
     }
   }
 
@@ -130,7 +136,7 @@ export class Engine implements RunContext {
 
   /** Resolves with the reason if a failed check ended the steps. */
   async #conduct(): Promise<string | undefined> {
-    const { plan, planRun, resumption, ask, room = (): undefined => undefined } = this.#options;
+    const { plan, planRun, resumption, ask, outside, room = (): undefined => undefined } = this.#options;
     const spans = this.#spans;
     for (const warning of plan.warnings) this.warn(warning);
     await this.#setUp();
@@ -140,7 +146,18 @@ export class Engine implements RunContext {
     this.#reopenBlocks();
     const planMs = (): number => this.#timeline.planMs();
     const served = resumption?.served ?? new Map();
-    const stage: Stage = { run: this, devices: this.#devices, spans, ask, planMs, room, served, warmUp: this.#warmUp };
+    const stage: Stage = {
+      run: this,
+      devices: this.#devices,
+      spans,
+      ask,
+      planMs,
+      room,
+      served,
+      warmUp: this.#warmUp,
+      consoles: this.#consoles,
+      outside,
+    };
     const failure = resumption?.inCleanup ? undefined : await this.#phase(stage, (host) => planRun.steps(host));
 
     spans.liftTimeout(PLAN_SPAN);
@@ -152,6 +169,13 @@ export class Engine implements RunContext {
     await Promise.all([...this.#devices.values()].map(({ monitor }) => monitor.fresh(this.life)));
     await spans.close(PLAN_SPAN, [], this.life);
     return failure ?? cleanupFailure;
+  }
+
+  #addConsole(name: string, config: DeviceConfig): void {
+    const { bench, outside } = this.#options;
+    const { station } = bench.bind(config, (text) => this.warn(text), name);
+    const port = new ConsolePort(outside?.simulatedPort(name) ?? ((listener) => station.connect(listener)), this.clock);
+    this.#consoles.set(name, { port, mayEcho: config.bus.echo !== false });
   }
 
   #reopenBlocks(instead: Partial<SpanTerms> = {}): void {
@@ -169,6 +193,10 @@ export class Engine implements RunContext {
     };
     const forget = this.life.onCancel(() => resumed(false));
     this.life.throwIfCancelled();
+    for (const [device, { port }] of this.#consoles) {
+      port.listen(this.life).catch((error) => this.stop(stopFor(error)));
+      this.emit({ type: "identified", device, firmware: null, modelConfirmed: false, details: {} });
+    }
     // While the bench is restored, only the trips that they expect are in force.
     this.#reopenBlocks({ watch: [], timeoutMs: null });
     const turns = this.#offOrder();

@@ -10,14 +10,15 @@ import { aroundRunMs } from "./preflight/timing.js";
 import { Preflight } from "./preflight/walk.js";
 import type { Runnable } from "./runtime/scope.js";
 import { startRun } from "./runtime/start.js";
+import { UNKNOWN } from "./variables.js";
 
 /** Checks a whole plan against the devices that will run it. Throws `INVALID_INPUT` with every problem. */
 export function bindPlan(document: Runnable, params: Params, binding: Binding): BoundPlan {
   const problems: Problem[] = [];
   const devices = bindDevices(document, binding, problems);
-  const preflight = new Preflight(devices);
-  const { canAsk, resumed } = binding;
-  const bench = { devices, canAsk, resumed, onFail: "continue" } as const;
+  const { canAsk, resumed, tools, dut = UNKNOWN, slot = UNKNOWN } = binding;
+  const preflight = new Preflight(devices, { dut: dut ?? undefined, slot: slot ?? "" });
+  const bench = { devices, canAsk, resumed, tools, onFail: "continue" } as const;
   const misread = locateFlaws(misreadParams(document, params), document, ["params"]);
   // Whatever else is wrong with such a param would only follow from it.
   if (misread.length > 0 && !resumed) throw invalidInput(misread);

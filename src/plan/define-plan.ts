@@ -8,7 +8,7 @@ export type Duration = string;
 
 type OnFail = "continue" | "stop";
 type Trip = "OVP" | "OCP" | "OPP" | "OTP";
-type Devices = Record<string, keyof Readings>;
+type Devices = Record<string, "console" | keyof Readings>;
 type Params = Record<string, Value | readonly Value[]>;
 type Body<Argument = void> = (argument: Argument) => Promise<unknown>;
 
@@ -54,6 +54,7 @@ export interface LoadReading {
 }
 
 interface Readings {
+  console: Record<never, never>;
   supply: SupplyReading;
   pressure: { pressure: number };
   sensor: Record<string, number>;
@@ -156,6 +157,24 @@ export interface Relays<D extends Devices = Devices> extends Sensor<D, Readings[
   switch(relays: { on?: string | readonly string[]; off?: string | readonly string[] }): Promise<void>;
 }
 
+interface Errand {
+  name?: string;
+  /** Taking longer than this is a failed check. */
+  timeout?: Duration;
+  onFail?: OnFail;
+}
+
+type Question = Errand & { expect: string | RegExp };
+type Arguments = readonly (string | number)[];
+
+/** The unit's own serial port. */
+export interface UnitConsole {
+  /** Sends a line, and passes if the answer matches. `value` is the first group, or else the whole match. */
+  ask(send: string, question: Question): Promise<CheckResult<string>>;
+  /** Without `send`, it waits for what the unit prints by itself. */
+  ask(question: Question & { send?: string }): Promise<CheckResult<string>>;
+}
+
 type Range<Step> = { from: Step; to: Step; by: Step };
 
 /** Lets a helper that takes a plain `Test` be given any plan's. */
@@ -205,6 +224,12 @@ export interface Test<D extends Devices = AnyDevices, P = Params> {
   include(plan: string, options?: BlockOptions<D> & { params?: Params }): Promise<void>;
   /** Asks the operator. With nobody there, the answer is the default. */
   prompt(text: string, options?: { as?: string; default?: Value; timeout?: Duration }): Promise<string>;
+  /** Runs one of the bench's tools, and passes on exit code 0. `value` is its standard output, trimmed. */
+  exec(tool: string, args: Arguments, options?: Errand): Promise<CheckResult<string>>;
+  exec(tool: string, options?: Errand & { args?: Arguments }): Promise<CheckResult<string>>;
+  exec(step: Errand & { tool: string; args?: Arguments }): Promise<CheckResult<string>>;
+  /** Copies a file from the plan's folder, or from a tool's cwd, into the record. */
+  attach(file: string | { file: string; name?: string }, options?: { name?: string }): Promise<void>;
   /** Puts a line in the record. */
   note(text: string): Promise<void>;
 }
@@ -212,6 +237,7 @@ export interface Test<D extends Devices = AnyDevices, P = Params> {
 type Handles<D extends Devices> = {
   [Name in keyof D]: {
     supply: Supply<D>;
+    console: UnitConsole;
     pressure: PressureSensor<D>;
     sensor: Sensor<D>;
     load: Load<D>;

@@ -90,6 +90,11 @@ export interface Binding {
   canAsk: boolean;
   /** True for a run that has begun already. A bare number that would be refused in a new one is only warned of. */
   resumed?: boolean;
+  /** The programs that the bench lets a plan run. */
+  tools?: ReadonlyMap<string, { timeoutMs: number }>;
+  /** Each is absent if it is not known yet. With a `dut` of null, a plan that uses "${dut}" is refused. */
+  dut?: string | null;
+  slot?: string | null;
 }
 
 /** A plan file that has been read, with its params settled. */

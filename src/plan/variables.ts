@@ -1,6 +1,6 @@
 // "${name}" in a JSON plan. "$${name}" stands for those very characters.
 import { suggest } from "../core/suggest.js";
-import { quote } from "../core/text.js";
+import { literalPattern, quote } from "../core/text.js";
 import type { KeyPath } from "../input/json-file.js";
 import type { Flaw } from "../input/validate.js";
 import type { ParamValue } from "../record/events.js";
@@ -50,17 +50,26 @@ export function substitute<T>(template: T, variables: Variables): Substituted<T>
     open.push(path);
     if (found === undefined) {
       const advice = variables.size > 0 ? suggest(name, variables.keys()) : 'Add it under "params".';
-      flaws.push({ path, message: `There is no param or variable ${quote(name)} here. ${advice}` });
+      const inStep = name === "dut" && isObject(template) && "do" in template;
+      const message = inStep
+        ? "This step needs the unit's serial number. Give it with --dut."
+        : `There is no param or variable ${quote(name)} here. ${advice}`;
+      flaws.push({ path, message });
     }
     return undefined;
   }
 
   function fillText(text: string, path: KeyPath): unknown {
     const whole = WHOLE_PLACEHOLDER.exec(text)?.[1];
-    if (whole !== undefined) return lookUp(whole.trim(), path) ?? text;
-    return text.replace(PLACEHOLDER, (placeholder, escaped: string, name: string) =>
-      escaped ? placeholder.slice(1) : showParam(lookUp(name.trim(), path) ?? placeholder),
-    );
+    // Inside a regular expression a value matches itself, and a serial number is never a pattern.
+    const inPattern = path.length === 1 && path[0] === "expect";
+    if (whole !== undefined && !(inPattern && whole.trim() === "dut")) return lookUp(whole.trim(), path) ?? text;
+    return text.replace(PLACEHOLDER, (placeholder, escaped: string, name: string) => {
+      if (escaped) return placeholder.slice(1);
+      const found = lookUp(name.trim(), path);
+      if (found === undefined) return placeholder;
+      return inPattern ? literalPattern(showParam(found)) : showParam(found);
+    });
   }
 
   function fill(value: unknown, path: KeyPath): unknown {

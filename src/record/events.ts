@@ -94,6 +94,8 @@ export interface StartEvent extends Timed {
   devices: DeviceInfo[];
   /** The record that this one continues. Its events follow this line, up to a gap whose cause is "resume". */
   resumes?: { id: string; folder: string };
+  /** Where the plan lay and each tool ran, so that a resume finds their files. */
+  folders?: { plan: string; tools: Record<string, string> };
   /** True if its result was to be posted somewhere. Where is a secret, and is in no record. */
   notifies?: boolean;
 }

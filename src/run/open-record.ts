@@ -12,6 +12,8 @@ import { readJournal } from "../record/journal-reader.js";
 import { diskError, JournalWriter } from "../record/journal-writer.js";
 import { isOverdue } from "./calibration.js";
 import type { PreparedBench, Unit } from "./prepare.js";
+import { carryOver } from "./tools/attachments.js";
+import { planFolderOf } from "./tools/workshop.js";
 
 /** A record whose start is on the disk. */
 export interface OpenRecord {
@@ -37,7 +39,7 @@ export async function openRecord(prepared: PreparedBench, unit: Unit, clock: Clo
     folder = await makeRecordFolder(out, wallMs, labels);
     journal = await JournalWriter.create(folder, clock);
     journal.append(start);
-    const lastT = resumes ? await copyHistory(resumes.folder, journal) : 0;
+    const lastT = resumes ? await copyHistory(resumes.folder, folder, journal) : 0;
     const copies = [...sources.plan, ...sources.bench];
     await Promise.all([writeSources(folder, copies), journal.flush()]);
     await Promise.all([syncFolder(folder), syncFolder(dirname(folder))]);
@@ -90,6 +92,10 @@ function startEvent(
     meta: unit.meta,
     devices: describeDevices(unit, now),
     resumes: resumes && { id: resumes.start.id, folder: basename(resumes.folder) },
+    folders: {
+      plan: planFolderOf(unit),
+      tools: Object.fromEntries([...bench.tools].map(([tool, { cwd }]) => [tool, cwd])),
+    },
     notifies: targets.length > 0 || undefined,
   };
 }
@@ -115,12 +121,13 @@ export function describeDevices({ devices, bound }: Pick<Unit, "devices" | "boun
 }
 
 /** Copies an earlier record's events, with its ending turned into a note. Returns the time of the last one. */
-async function copyHistory(folder: string, journal: JournalWriter): Promise<number> {
+async function copyHistory(folder: string, to: string, journal: JournalWriter): Promise<number> {
   let lastT = 0;
   for await (const events of readJournal(folder)) {
     for (const event of events) {
       lastT = Math.max(lastT, event.t);
       if (event.type === "stopping" || event.type === "end") journal.append({ t: event.t, type: "break" });
+      if (event.type === "attachment") await carryOver(event, folder, to);
       const kept = asHistory(event);
       if (kept) journal.append(kept);
     }

@@ -87,13 +87,14 @@ class Problems {
   }
 }
 
-/** Checks a plan against a bench, or against one slot of it. `resumed` is as in `Binding`. Throws `INVALID_INPUT`. */
+/** Checks a plan against a bench, or against one slot of it. `resumed` and `dut` are as in `Binding`. Throws `INVALID_INPUT`. */
 export function bindUnit(
   plan: Plan,
   bench: Bench,
   slot: string | null,
   canAsk: boolean,
   resumed: boolean,
+  dut?: string | null,
 ): Pick<Unit, "bound" | "devices"> {
   const file = displayPath(bench.file.path);
   const ofSlot = slot === null ? [] : bench.slots.get(slot);
@@ -103,7 +104,7 @@ export function bindUnit(
     ]);
   const available = new Map([...bench.devices, ...ofSlot]);
   const origin = slot === null ? file : `slot ${slot} of ${file}`;
-  const bound = plan.bind({ devices: available, origin, canAsk, resumed });
+  const bound = plan.bind({ devices: available, origin, canAsk, resumed, tools: bench.tools, dut, slot });
   const warnings = [...bound.warnings, ...doubtfulMarks(bench.file).map(formatProblem)];
   const named = Object.keys(plan.devices).flatMap((name) => {
     const device = available.get(name);
@@ -116,6 +117,7 @@ export function bindUnit(
 export async function loadUnits(
   options: RunOptions | RackOptions,
   canAsk: boolean,
+  simulated = options.sim === true,
 ): Promise<{ bench: Bench; units: Unit[] }> {
   const problems = new Problems();
   const plan = await problems.attempt(() => loadPlan(options.plan, options.params ?? {}));
@@ -130,8 +132,10 @@ export async function loadUnits(
   for (const [slot, dut] of serials) {
     if (slot !== null && !trimSerial(dut ?? ""))
       problems.add({ message: `The serial number in slot ${slot} is empty. Give one.` });
-    const binding = await problems.attempt(() => bindUnit(plan, bench, slot, canAsk, false));
-    if (binding) units.push({ slot, dut: trimSerial(dut ?? "") || null, operator, meta, csv, seed, plan, ...binding });
+    const serial = trimSerial(dut ?? "") || null;
+    const known = serial ?? (simulated ? undefined : null);
+    const binding = await problems.attempt(() => bindUnit(plan, bench, slot, canAsk, false, known));
+    if (binding) units.push({ slot, dut: serial, operator, meta, csv, seed, plan, ...binding });
   }
   for (const message of clashes(units)) problems.add({ message });
   problems.throwIfAny();
@@ -173,11 +177,13 @@ export async function prepareUnits(
   return { options, simulated, bench, units, out, signingKey, targets, ports, warnings };
 }
 
-/** Units may share a sensor, but never an output or a serial number. */
+/** Units may share a sensor, but never an output, a console or a serial number. */
 function* clashes(units: readonly Unit[]): Generator<string> {
   const users = new Map<string, Unit>();
   for (const unit of units) {
-    const supplies = [...unit.devices.values()].filter(hasOutput).map(({ name, model }) => `the ${model.kind} ${name}`);
+    const supplies = [...unit.devices.values()]
+      .filter((device) => device.model.kind === "console" || hasOutput(device))
+      .map(({ name, model }) => `the ${model.kind} ${name}`);
     const things = supplies.map((supply) => ({ key: supply, thing: supply }));
     // Case does not tell two units apart, but a rack that has begun with both may go on.
     const serial = unit.resumes ? unit.dut : unit.dut?.normalize().toUpperCase();

@@ -19,6 +19,7 @@ import { openRunOf, Registration } from "./guard/registration.js";
 import type { OpenRecord } from "./open-record.js";
 import type { CommonOptions } from "./options.js";
 import type { PreparedBench, Unit } from "./prepare.js";
+import { Workshop } from "./tools/workshop.js";
 
 /** What the units on a bench share. */
 export interface Rig {
@@ -90,8 +91,19 @@ export function runUnit(rig: Rig, ready: ReadyUnit, signal: AbortSignal | undefi
   const say = harmless(options.onMessage?.bind(options));
   const unconfirmed = new Set<string>();
 
+  const outside = new Workshop({
+    ...prepared,
+    unit,
+    clock,
+    guard,
+    record: folder,
+    warn: (text) => engine.warn(text),
+    trace: harmless(options.onTrace?.bind(options)),
+  });
+
   function emit(event: JournalEvent): void {
     journal.append(event);
+    outside.see(event);
     if (event.type === "off" && !event.confirmed) unconfirmed.add(event.device);
     // A check shares its limit with the plan, which a listener must not be able to change.
     if (options.onEvent) show(event.type === "reading" ? event : structuredClone(event), unit.slot);
@@ -103,6 +115,7 @@ export function runUnit(rig: Rig, ready: ReadyUnit, signal: AbortSignal | undefi
     planRun,
     resumption,
     emit,
+    outside,
     plan: unit.bound,
     devices: unit.devices,
     graceMs: prepared.bench.linkGraceMs,
@@ -128,7 +141,7 @@ export function runUnit(rig: Rig, ready: ReadyUnit, signal: AbortSignal | undefi
     .then((outcome): EndEvent => ({ t: engine.t(), type: "end", ...outcome, closedBy: "runner" }));
   async function finish(end: EndEvent): Promise<FinishedRun> {
     signal?.removeEventListener("abort", abort);
-    await Promise.all([planRun.close(), registration?.switchedOff(unconfirmed)]);
+    await Promise.all([planRun.close(), outside.settled(), registration?.switchedOff(unconfirmed)]);
     const result = await closeRecord(record, end, prepared.signingKey);
     const { verdict, reason, code, exitCode } = result;
     const trueEnd = { ...end, verdict, reason, code, exitCode };

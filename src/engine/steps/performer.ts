@@ -11,8 +11,11 @@ import { LevelControl } from "../outputs/level-control.js";
 import { RelayControl } from "../outputs/relay-control.js";
 import { SupplyControl } from "../outputs/supply-control.js";
 import type { WarmUp } from "../time/warm-up.js";
+import type { Consoles } from "./ask.js";
 import { check, type Judging, judgeComputed, until } from "./checks.js";
+import { attach, type Errand, exec, type Told } from "./exec.js";
 import { recall, store } from "./groups.js";
+import type { Outside } from "./outside.js";
 import { type Ask, prompt } from "./prompt.js";
 import { ramp, rampDurationMs } from "./ramp.js";
 
@@ -26,7 +29,7 @@ const TURN_MS = 20;
 /** These change nothing on the bench, so the checks around them may share a reading. */
 const PASSIVE: ReadonlySet<Command["do"]> = new Set(["check", "judge", "read", "note", "enter", "leave"]);
 
-const JUDGING: ReadonlySet<Command["do"]> = new Set(["check", "judge", "until"]);
+const JUDGING: ReadonlySet<Command["do"]> = new Set(["check", "judge", "until", "exec", "ask"]);
 
 export interface Stage {
   run: RunContext;
@@ -40,6 +43,8 @@ export interface Stage {
   /** For steps that a resume picks up: the time that they have behind them. */
   served: ReadonlyMap<string, number>;
   warmUp: WarmUp;
+  consoles: Consoles;
+  outside: Outside | undefined;
 }
 
 export function placeOf({ position, section, round }: Step): Place {
@@ -106,6 +111,7 @@ export class Performer implements PlanHost {
     const { command } = step;
     const stop = this.cancellation;
     const servedMs = served.get(step.id) ?? 0;
+    this.#stage.consoles.before(command);
     switch (command.do) {
       case "set":
         return this.#drive(command.device, LevelControl, (control) => control.set(command, stop));
@@ -143,6 +149,12 @@ export class Performer implements PlanHost {
       }
       case "zero":
         return this.#zero(this.#device(command.device));
+      case "exec":
+        return this.#told(await exec(this.#errand(step), command), command.onFail);
+      case "ask":
+        return this.#told(await this.#stage.consoles.ask(this.#errand(step), command), command.onFail);
+      case "attach":
+        return attach(this.#errand(step), command);
       case "prompt":
         return prompt(run, command, ask, stop);
       case "note":
@@ -235,6 +247,16 @@ export class Performer implements PlanHost {
     const after = await monitor.fresh(cancellation);
     const text = `${name} read ${before.reading.pressure} Pa before zeroing, and ${after.reading.pressure} Pa after.`;
     this.#stage.run.emit({ type: "note", from: "benchseq", text });
+  }
+
+  #errand(step: Step): Errand {
+    const { run, outside } = this.#stage;
+    if (!outside) throw new BenchseqError("REFUSED", "This run has no tools, files or consoles.");
+    return { run, outside, place: placeOf(step), stop: this.cancellation };
+  }
+
+  #told({ finding, text }: Told, onFail: OnFail): CheckAnswer {
+    return { ...this.#judged(finding, onFail), value: text };
   }
 
   #judged(finding: Finding, onFail: OnFail): CheckAnswer {

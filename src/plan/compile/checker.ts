@@ -8,16 +8,27 @@ import { check, type Flaw } from "../../input/validate.js";
 import { type DeviceSpec, isSupply, type SupplyModel } from "../../instruments/instrument.js";
 import { hasLevels, type LevelModel } from "../../instruments/levels.js";
 import type { OnFail } from "../criteria.js";
+import { namesIn } from "../variables.js";
+import type { WroteOption } from "./options.js";
 
 /** What a step is checked against. */
 export interface Surroundings {
   /** The plan's devices. One that the bench cannot provide is null, and has been reported once already. */
   devices: ReadonlyMap<string, DeviceSpec | null>;
   canAsk: boolean;
+  /** As in `Binding`. */
+  tools?: ReadonlyMap<string, { timeoutMs: number }>;
   /** What a check inherits. */
   onFail: OnFail;
   /** As in `Binding`. */
   resumed?: boolean;
+}
+
+/** What a step's author wrote, as opposed to what was filled in. */
+export interface Authorship {
+  wroteOption?: WroteOption;
+  /** A JSON step, with its placeholders. */
+  template?: Record<string, unknown>;
 }
 
 /** Gathers everything that is wrong with one step or header. A look-up that fails leaves a flaw and gives undefined. */
@@ -27,7 +38,19 @@ export class Checker {
   /** The top-level keys that `parse` had to leave out. */
   readonly #dropped = new Set<PropertyKey | undefined>();
 
-  constructor(readonly around: Surroundings) {}
+  constructor(
+    readonly around: Surroundings,
+    private readonly author: Authorship = {},
+  ) {}
+
+  wroteOption(path: KeyPath, argument: string): boolean {
+    return this.author.wroteOption?.(path, argument) ?? false;
+  }
+
+  /** The first variable that the step uses under `key`. */
+  variableAt(key: string): string | undefined {
+    return [...namesIn(this.author.template?.[key])][0];
+  }
 
   flag(path: KeyPath, message: string): undefined {
     this.flaws.push({ path, message });

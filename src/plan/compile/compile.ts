@@ -1,11 +1,13 @@
 // The one gate between a plan and the bench. The preflight and the run both use it, for JSON steps and script calls.
+
 import * as z from "zod";
 import { tidyText } from "../../core/decimal.js";
 import { label } from "../../input/fields.js";
 import type { Flaw } from "../../input/validate.js";
 import { CALLS, type Given, type StepCommand, usesName } from "../steps/list.js";
 import type { Block } from "./blocks.js";
-import { Checker, type Surroundings } from "./checker.js";
+import { type Authorship, Checker, type Surroundings } from "./checker.js";
+import { inTemplate } from "./options.js";
 
 export type Action = StepCommand | Block;
 
@@ -22,10 +24,14 @@ export const remarks = z.object({
   description: z.string().optional().describe("For whoever reads the plan."),
 });
 
-export function compile(given: Given, around: Surroundings): Compiled {
+export function authorOf(template: Given): Authorship {
+  return { template, wroteOption: inTemplate(template) };
+}
+
+export function compile(given: Given, around: Surroundings, author?: Authorship): Compiled {
   const { do: step, name: written, description, ...keys } = given;
   const name = typeof written === "string" ? tidyText(written) : written;
-  const checker = new Checker(around);
+  const checker = new Checker(around, author);
   checker.parse(remarks, usesName(step) ? { description } : { name, description });
   const kind = CALLS[step];
   const input = checker.parse(kind.schema, usesName(step) ? { name, ...keys } : keys);

@@ -50,6 +50,7 @@ function readHeader(
   const byName = new Map(typeof sample === "object" && sample !== null ? Object.entries(sample) : []);
   for (const name of byName.keys()) checker.device(name, ["sample", name]);
   const periodOf = (name: string): number | null => {
+    if (document.devices[name] === "console") return null;
     const given = sample === null || typeof sample === "number" ? sample : byName.get(name);
     return given === undefined ? DEFAULT_SAMPLE_MS : given;
   };

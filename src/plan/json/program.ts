@@ -1,13 +1,16 @@
+import { STAND_IN_SERIAL } from "../../core/serial-number.js";
 import { locateFlaws } from "../../input/validate.js";
 import type { ParamValue } from "../../record/events.js";
-import { compile } from "../compile/compile.js";
+import { authorOf, compile } from "../compile/compile.js";
 import { checkFilled } from "../compile/template.js";
 import type { Params } from "../params.js";
+import type { PlanContext } from "../plan.js";
 import { refusal } from "../runtime/ask.js";
 import { perform } from "../runtime/perform.js";
 import type { Body, Program, Request, Scope } from "../runtime/scope.js";
 import { conductOf, describe } from "../steps/list.js";
 import type { StepNode, StepTree } from "./tree.js";
+import { unitVariables } from "./unit-variables.js";
 
 export class JsonProgram implements Program {
   /** Params, and the variables that steps have set. */
@@ -18,8 +21,10 @@ export class JsonProgram implements Program {
   constructor(
     private readonly tree: StepTree,
     params: Params,
+    { dut, slot }: PlanContext,
   ) {
-    this.#variables = new Map(Object.entries(params));
+    const unit = unitVariables(tree, { dut: dut ?? STAND_IN_SERIAL, slot: slot ?? "" });
+    this.#variables = new Map<string, ParamValue>([...unit, ...Object.entries(params)]);
   }
 
   steps(scope: Scope): Promise<void> {
@@ -52,7 +57,7 @@ export class JsonProgram implements Program {
 
     const variables = new Map([...this.#variables, ...scope.swept]);
     const { action, flaws, warnings, filled } = checkFilled(node.template, variables, (given) =>
-      compile(given, scope.around),
+      compile(given, scope.around, authorOf(node.template)),
     );
     if (!action || flaws.length > 0) throw refusal(locateFlaws(flaws, node.source));
     const lists = filled.do === "parallel" ? node.inner.map((branch) => [branch]) : [node.inner];

@@ -31,6 +31,6 @@ export function readJsonPlan(path: string): PlanFile & Opener {
     locate,
     mentions,
     hasCleanup: tree.cleanup.length > 0,
-    open: (params) => new JsonProgram(tree, params),
+    open: (params, context) => new JsonProgram(tree, params, context),
   };
 }

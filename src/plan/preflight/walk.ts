@@ -1,16 +1,18 @@
 // Goes through a plan's steps as a run would, without running them, and gathers every problem.
+
 import { formatDuration } from "../../core/duration.js";
 import { formatLocation, type Problem } from "../../core/errors.js";
 import { type Flaw, locateFlaws } from "../../input/validate.js";
 import { isSupply } from "../../instruments/instrument.js";
 import type { Block } from "../compile/blocks.js";
 import type { Surroundings } from "../compile/checker.js";
-import { compile, isBlock } from "../compile/compile.js";
+import { authorOf, compile, isBlock } from "../compile/compile.js";
 import { compileHeader, type Header } from "../compile/header.js";
 import type { Series } from "../compile/series.js";
 import { checkFilled } from "../compile/template.js";
 import type { PlanDocument } from "../document.js";
 import { flatten, type StepNode } from "../json/tree.js";
+import { unitVariables } from "../json/unit-variables.js";
 import { sharedSupply } from "../runtime/ask.js";
 import { TIMELESS_REPEAT } from "../runtime/perform.js";
 import { conductOf, drivenBy, type Given, type StepCommand, takesNoTime } from "../steps/list.js";
@@ -54,7 +56,10 @@ export class Preflight {
   readonly #seen = new Map<StepNode, { uses: string[]; sets: boolean; effects: Map<string, Effect> }>();
   #visits = 0;
 
-  constructor(devices: Surroundings["devices"]) {
+  constructor(
+    devices: Surroundings["devices"],
+    private readonly unit: { dut?: Variable; slot?: Variable },
+  ) {
     this.#timing = new Timing(devices, this.#history);
   }
 
@@ -84,7 +89,8 @@ export class Preflight {
     const { tree } = document;
     this.report([...header.problems, ...document.problems, ...(tree?.problems ?? [])]);
     this.#warn(header.warnings);
-    const place = { document, around: header.around, shared: new Map(params), swept: new Map() };
+    const shared = new Map([...unitVariables(tree, this.unit), ...params]);
+    const place = { document, around: header.around, shared, swept: new Map() };
     if (tree) {
       const steps = this.#list(tree.steps, place);
       const cleanup = this.#list(tree.cleanup, place);
@@ -128,7 +134,7 @@ export class Preflight {
     this.#visits++;
     const variables = new Map([...place.shared, ...place.swept]);
     const { action, flaws, warnings, filled } = checkFilled(node.template, variables, (given) =>
-      compile(given, place.around),
+      compile(given, place.around, authorOf(node.template)),
     );
     this.#flag(node, flaws);
     this.#warn(locateFlaws(warnings, node.source));

@@ -1,7 +1,9 @@
 // The runner's side of a script: it checks each call as it arrives, has it performed, and sends back the answer.
+
 import { afterMicrotasks } from "../../core/clock.js";
 import type { Location } from "../../core/errors.js";
 import { compile, isBlock } from "../compile/compile.js";
+import { ScriptOptions } from "../compile/options.js";
 import type { Params } from "../params.js";
 import type { PlanContext } from "../plan.js";
 import { planError, refusal } from "../runtime/ask.js";
@@ -27,6 +29,7 @@ interface Frame {
 export class ScriptProgram implements Program {
   readonly #sandbox = Sandbox.take();
   readonly #turns = new TurnQueue();
+  readonly #options: ScriptOptions;
   #loaded = false;
   #idleCalls = 0;
   /** The call that the script last heard of, to say where it went wrong if it cannot say so itself. */
@@ -36,7 +39,10 @@ export class ScriptProgram implements Program {
     private readonly script: Bundle,
     private readonly params: Params,
     private readonly context: PlanContext,
-  ) {}
+  ) {
+    this.#options = new ScriptOptions(script.code);
+    this.#options.told([context.dut, context.slot]);
+  }
 
   steps(scope: Scope): Promise<void> {
     return this.#begin("run", scope);
@@ -66,6 +72,7 @@ export class ScriptProgram implements Program {
   /** Queues a turn. Virtual time stands still until it has been taken, or is no longer wanted. */
   #send(frame: Frame, input: Input, from?: Location, first = false): void {
     const { cancellation, fail } = frame.scope.phase;
+    if (input.kind === "answer") this.#options.told(input.value);
     const taken = this.#turns.add(() => this.#turn(frame, input, from).catch(fail), first);
     this.context.clock.hold(cancellation.race(taken)).catch(fail);
   }
@@ -100,7 +107,9 @@ export class ScriptProgram implements Program {
   #check({ id, given, bodies, stack }: Call, frame: Frame): Request {
     const { places } = this.script;
     const [where = places.wholeFile] = places.inStack(stack);
-    const { action, flaws, warnings } = compile(given, frame.scope.around);
+    // Text, such as a tool's output, is read just as a JSON plan's check would read it.
+    const step = given.do === "judge" && typeof given.value === "string" ? { ...given, do: "check" as const } : given;
+    const { action, flaws, warnings } = compile(step, frame.scope.around, { wroteOption: this.#options.wrote });
     if (!action || flaws.length > 0) throw refusal(flaws.map(({ message }) => places.explain({ message, stack })));
     this.#idleCalls = isBlock(action) || takesNoTime(action) ? this.#idleCalls + 1 : 0;
     if (this.#idleCalls > MOST_IDLE_CALLS) {

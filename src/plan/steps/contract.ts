@@ -66,3 +66,8 @@ export function defineBlock<Keys extends z.ZodRawShape>(
 ): StepKind<Block> {
   return { ...block, schema: z.strictObject(block.keys) };
 }
+
+/** The variable of a step that is a check and also gives text. */
+export function textOfCheck(answer: unknown): string {
+  return (answer as { value: string }).value;
+}

@@ -12,7 +12,7 @@ import { isObject } from "../variables.js";
 import { defineStep } from "./contract.js";
 
 /** Answers with a `CheckAnswer`. Null stands for a value that is missing or not finite, which `detail` then names. */
-type Judge = {
+export type Judge = {
   do: "judge";
   name: string;
   value: Value | null;

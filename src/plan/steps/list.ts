@@ -1,8 +1,11 @@
 import { tidyText } from "../../core/decimal.js";
+import { ask } from "./ask.js";
+import { attach } from "./attach.js";
 import { check } from "./check.js";
 import { configure } from "./configure.js";
 import type { Conduct, Written } from "./contract.js";
 import { dwell } from "./dwell.js";
+import { exec } from "./exec.js";
 import { include } from "./include.js";
 import { judge } from "./judge.js";
 import { note } from "./note.js";
@@ -39,6 +42,9 @@ export const STEPS = {
   sweep,
   parallel,
   include,
+  exec,
+  ask,
+  attach,
   prompt,
   note,
 };

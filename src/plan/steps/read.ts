@@ -7,7 +7,11 @@ type Read = { do: "read"; device: string };
 export const read = defineStep({
   description: "Gives a script every channel of a device.",
   keys: { device },
-  compile: ({ device }, checker): Read | undefined => checker.device(device) && { do: "read", device },
+  compile({ device }, checker): Read | undefined {
+    const kind = checker.device(device)?.model.kind;
+    if (kind === "console") return checker.flag([], `${device} is a console, which has no channels. Use ask.`);
+    return kind && { do: "read", device };
+  },
   words: ({ device }) => `Read ${device}`,
   drives: "nothing",
   estimateMs: ({ device }, timing) => timing.readingMs(device),

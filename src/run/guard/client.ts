@@ -19,11 +19,14 @@ export interface GuardMessage {
   watch?: OpenRun;
   /** The id of a run that needs no guard any more. */
   release?: string;
+  /** The process ids of all the tools that are running. */
+  tools?: readonly number[];
 }
 
 export class Guard {
   readonly #targets: readonly NotifyTarget[];
   readonly #runs = new Map<string, OpenRun>();
+  readonly #tools = new Set<number>();
   #child: ChildProcess | undefined;
   #ready: Promise<unknown> = Promise.resolve();
   #timer: Timer | undefined;
@@ -50,6 +53,15 @@ export class Guard {
   release(id: string): void {
     this.#runs.delete(id);
     this.#send({ release: id });
+  }
+
+  watchTool(pid: number): void {
+    this.#send({ tools: [...this.#tools.add(pid)] });
+  }
+
+  releaseTool(pid: number): void {
+    this.#tools.delete(pid);
+    this.#send({ tools: [...this.#tools] });
   }
 
   /** Lets the guard go. It first deals with any run that has not been released. */
@@ -89,7 +101,7 @@ export class Guard {
       child.stdout?.once("data", resolve);
     });
     child.stdin?.on("error", () => undefined);
-    this.#send({ targets: this.#targets });
+    this.#send({ targets: this.#targets, tools: [...this.#tools] });
     for (const run of this.#runs.values()) this.#send({ watch: run });
   }
 

@@ -1,4 +1,5 @@
 // The guard's process. It waits, and does nothing unless its runner dies or freezes with a run still open.
+
 import { write } from "node:fs";
 import { createInterface } from "node:readline";
 import { serialBinding } from "../../bus/serial.js";
@@ -7,6 +8,7 @@ import { type Lock, tryLock } from "../../core/lock.js";
 import { realClock } from "../../core/real-clock.js";
 import { printableLines } from "../../core/text.js";
 import type { NotifyTarget } from "../../notify/targets.js";
+import { endTool } from "../tools/end-tool.js";
 import { type GuardMessage, HEARTBEAT_MS } from "./client.js";
 import { rescue } from "./close-orphans.js";
 import { type OpenRun, runLockKey } from "./marker.js";
@@ -20,6 +22,7 @@ const runner = Number(process.argv[2]);
 const runs = new Map<string, OpenRun>();
 const locks: Lock[] = [];
 let targets: readonly NotifyTarget[] = [];
+let tools: readonly number[] = [];
 let missedBeats = 0;
 let cause = "The runner was killed, or crashed.";
 
@@ -65,6 +68,7 @@ try {
     const message: GuardMessage = JSON.parse(line);
     missedBeats = 0;
     targets = message.targets ?? targets;
+    tools = message.tools ?? tools;
     if (message.watch) runs.set(message.watch.id, message.watch);
     if (message.release) runs.delete(message.release);
   }
@@ -72,6 +76,7 @@ try {
   // A line that is cut off, or a pipe that is reset, means the same as its end.
 }
 clearInterval(ticker);
+for (const pid of tools) endTool(pid);
 
 const open = [...runs.values()];
 const mine = await Promise.all(open.map(takeCharge));

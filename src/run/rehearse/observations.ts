@@ -34,6 +34,8 @@ export class Observations {
   readonly valueless = new Set<string>();
   lastStep: StepEvent | undefined;
   #madeUpAnswer = false;
+  /** True if the next check is that of a tool or a console. */
+  #transcribed = false;
   readonly #unit: Unit;
   readonly #ramping = new Map<string, StepEvent>();
 
@@ -55,7 +57,7 @@ export class Observations {
     switch (event.type) {
       case "step":
         if (event.do !== "leave" && !event.step.startsWith("cleanup")) this.lastStep = event;
-        if (["read", "check", "until"].includes(event.do)) this.toldOfLoad = true;
+        if (["read", "check", "until", "exec", "ask"].includes(event.do)) this.toldOfLoad = true;
         if (event.do === "ramp") this.#ramping.set(event.id, event);
         break;
       case "done": {
@@ -73,17 +75,22 @@ export class Observations {
         break;
       case "check":
         if (event.verdict !== "retried") this.checks++;
-        if (event.channel === null && event.value === null) {
+        if (event.channel === null && event.value === null && !this.#transcribed) {
           if (this.valueless.size < MOST_LISTED) this.valueless.add(event.name);
         } else if (event.verdict === "fail" && this.failures.size < MOST_LISTED && !this.failures.has(event.name)) {
           this.failures.set(event.name, describeFailure(event));
         }
+        this.#transcribed = false;
         break;
       case "stopping":
         this.finished = event.cause === "finished";
         break;
       case "prompt":
         this.#madeUpAnswer ||= event.as !== null && event.answer === "";
+        break;
+      case "transcript":
+        this.#transcribed = true;
+        this.#madeUpAnswer ||= event.output === "" && this.lastStep?.command.as !== undefined;
         break;
       case "warning":
         if (this.warnings.length < MOST_LISTED) this.warnings.push(event.text);

@@ -1,4 +1,5 @@
 // `benchseq check`: the plan on the simulator, in virtual time, with no port and no record.
+
 import type { Bench } from "../../bench/bench.js";
 import { openBench } from "../../bench/open-bench.js";
 import { realClock } from "../../core/real-clock.js";
@@ -9,6 +10,7 @@ import { simulate } from "../../sim/simulation.js";
 import { calibrationWarnings } from "../calibration.js";
 import type { RackOptions, RunOptions } from "../options.js";
 import { loadUnits, type Unit } from "../prepare.js";
+import { Workshop } from "../tools/workshop.js";
 import { tapped } from "./driver-tap.js";
 import { Observations } from "./observations.js";
 import { Stopwatch } from "./stopwatch.js";
@@ -37,7 +39,7 @@ export interface Rehearsal {
 
 /** Throws `INVALID_INPUT` for what is wrong before the rehearsal even starts. */
 export async function rehearse(options: RunOptions | RackOptions, waitMs?: number): Promise<Rehearsal> {
-  const { bench, units } = await loadUnits(options, true);
+  const { bench, units } = await loadUnits(options, true, true);
   const clock = new VirtualClock();
   // Injected faults would hide what the pacing allows. `run --sim` rehearses those.
   const simulation = simulate({ ...bench, simulation: { ...bench.simulation, faults: [] } }, clock, units[0]?.seed);
@@ -53,7 +55,9 @@ export async function rehearse(options: RunOptions | RackOptions, waitMs?: numbe
     const started = plan.start({ clock, startedAtMs: clock.wall(), seed, dut, slot });
     const planRun = times.timed(started, unit.devices.keys(), plan.watch);
     const ask = async (): Promise<string> => "";
-    const engine = new Engine({
+    const warn = (text: string): void => engine.warn(text);
+    const outside = new Workshop({ bench, unit, clock, simulated: true, warn, trace: options.onTrace });
+    const engine: Engine = new Engine({
       clock,
       plan,
       planRun,
@@ -61,7 +65,11 @@ export async function rehearse(options: RunOptions | RackOptions, waitMs?: numbe
       devices: unit.devices,
       graceMs,
       ask,
-      emit: (event) => seen.add(event),
+      outside,
+      emit(event): void {
+        seen.add(event);
+        outside.see(event);
+      },
     });
     for (const warning of calibrationWarnings(unit.devices.values(), new Date(clock.wall()))) engine.warn(warning);
     const finished = engine.run().then(async (outcome): Promise<UnitRehearsal> => {

@@ -76,13 +76,14 @@ export async function prepareResume(records: readonly string[], options: CommonO
   return prepared;
 }
 
-/** The copy in the record. Relative ports would point elsewhere from there, so each is put back as it was. */
+/** The copy in the record. Relative ports and folders would point elsewhere from there, so each is put back as it was. */
 function storedBench(folder: string, starts: readonly StartEvent[]): Bench {
   const bench = loadBench(join(folder, SOURCE_FOLDER, starts[0]?.bench.file ?? ""));
   for (const { bus, port } of starts.flatMap(({ devices }) => devices)) {
     const config = bench.buses.get(bus);
     if (config) config.port = port;
   }
+  for (const [name, tool] of bench.tools) tool.cwd = starts[0]?.folders?.tools[name] ?? tool.cwd;
   return bench;
 }
 

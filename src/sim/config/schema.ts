@@ -4,6 +4,7 @@ import { invalidInput } from "../../core/errors.js";
 import { parseQuantity, type Quantity, writtenUnit } from "../../core/quantity.js";
 import { quote } from "../../core/text.js";
 import { amount, anyQuantity, duration, name, oneOf, parsedBy, positiveDuration } from "../../input/fields.js";
+import { answerKeys } from "./answers.js";
 import { FAULT_KINDS, type FaultKind, REPLY_FAULTS } from "./config.js";
 
 /** Reads "5 %" or 0.05. */
@@ -76,6 +77,7 @@ const deviceSchema = z.strictObject({
     .record(name, signalSchema)
     .optional()
     .describe("For a sensor with several channels: what each one measures."),
+  ...answerKeys,
   replyTime: duration.optional().describe("From the end of a request to the start of its reply."),
 });
 
@@ -115,7 +117,7 @@ export const simulationSchema = z
       .optional()
       .describe('What goes wrong: a list of faults, or for short {"echo": true, "corrupt": "5 %"}.'),
   })
-  .catchall(deviceSchema.describe("How the device of this name behaves."));
+  .catchall(deviceSchema.describe("How the device or tool of this name behaves."));
 
 export type SignalEntry = z.output<typeof signalSchema>;
 export type DeviceSimulationEntry = z.output<typeof deviceSchema>;

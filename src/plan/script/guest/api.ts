@@ -1,5 +1,5 @@
 // Runs inside the sandbox. Turns a script's calls into the steps that a JSON plan would list.
-import type { PressureSensor, Relays, Supply, Test } from "../../define-plan.js";
+import type { PressureSensor, Relays, Supply, Test, UnitConsole } from "../../define-plan.js";
 import type { StepName } from "../../steps/list.js";
 import type { Setup } from "../messages.js";
 import { type Body, call, fail } from "./calls.js";
@@ -33,6 +33,7 @@ export function toPlain(keys: Keys): Keys {
   const spell = (key: string, value: unknown): unknown => {
     if (isThenable(value)) fail(`"${key}" is a promise, not a value. Put "await" before the call that gives it.`);
     if (typeof value === "number" && !Number.isFinite(value)) return String(value);
+    if (value instanceof RegExp) return value.flags.replace(/[^isu]/g, "").replace(/.+/, "(?$&)") + value.source;
     if (typeof value === "bigint") return Number(value);
     if (typeof value === "function") return "a function";
     return value === undefined && NEEDS_VALUE.has(key) ? "undefined" : value;
@@ -59,7 +60,9 @@ function leadingWith(key: string, name: StepName, keys: Keys): (first: unknown, 
 }
 
 /** Every device has every method here. The runner knows what the bench's instrument can do. */
-export function deviceHandle(device: string): Record<keyof Supply | keyof PressureSensor | keyof Relays, unknown> {
+export function deviceHandle(
+  device: string,
+): Record<keyof UnitConsole | keyof Supply | keyof PressureSensor | keyof Relays, unknown> {
   const onChannel =
     (name: StepName) =>
     (channel: string, options: unknown): Promise<unknown> =>
@@ -81,6 +84,7 @@ export function deviceHandle(device: string): Record<keyof Supply | keyof Pressu
     store: leadingWith("group", "store", { device }),
     recall: leadingWith("group", "recall", { device }),
     configure: (settings: unknown) => step("configure", { device }, settings),
+    ask: leadingWith("send", "ask", { device }),
     zero: () => step("zero", { device }),
   });
 }
@@ -114,6 +118,11 @@ export function testHandle({ params, dut, slot }: Setup): Record<keyof Test, unk
       Array.isArray(given[0]) ? step("parallel", {}, given[1], given[0]) : step("parallel", {}, {}, given),
     include: (plan: unknown, options: unknown) => step("include", { plan }, options),
     prompt: (text: unknown, options: unknown) => step("prompt", { text }, options),
+    exec: (tool: unknown, second: unknown, third: unknown) =>
+      Array.isArray(second)
+        ? step("exec", { tool, args: second }, third)
+        : leadingWith("tool", "exec", {})(tool, second),
+    attach: leadingWith("file", "attach", {}),
     note: (text: unknown) => step("note", { text }),
   });
 }
