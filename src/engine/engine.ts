@@ -1,7 +1,7 @@
 import type { DeviceConfig } from "../bench/bench.js";
 import type { OpenBench } from "../bench/open-bench.js";
 import { Cancellation } from "../core/cancellation.js";
-import type { Clock } from "../core/clock.js";
+import { type Clock, within } from "../core/clock.js";
 import { hasCode } from "../core/errors.js";
 import { ConsolePort } from "../instruments/console.js";
 import type { BoundPlan, PlanHost, PlanRun } from "../plan/plan.js";
@@ -23,6 +23,8 @@ import { WarmUp } from "./time/warm-up.js";
 
 const ALIVE_EVERY_MS = 5000;
 const BEATS_PER_TRAFFIC_REPORT = 60;
+/** A console that is there should be heard from the first moment of power. One that is not must not hold the run up. */
+const CONSOLE_OPENS_MS = 1000;
 const CLEANUP_SPAN = "the cleanup";
 
 export interface EngineOptions {
@@ -210,6 +212,7 @@ export class Engine implements RunContext {
       ),
     );
     for (const { name, supply } of resumption ? [] : devices) supply?.warnOfProtection(plan.reaches[name] ?? {});
+    for (const { port } of this.#consoles.values()) await within(this.clock, CONSOLE_OPENS_MS, port.tried);
     await beforePower?.();
     if (resumption) await restore(resumption, this.#devices, this.life);
     this.life.throwIfCancelled();

@@ -17,6 +17,11 @@ export class ConsolePort {
   heardAt = -Infinity;
   /** Why the port is not open, if it is not. */
   trouble: string | undefined = "It has not opened yet.";
+  #tried = (): void => undefined;
+  /** Resolves once the port has opened, or has failed to. */
+  readonly tried = new Promise<void>((resolve) => {
+    this.#tried = resolve;
+  });
   #omitted = 0;
   #connection: Connection | undefined;
 
@@ -63,11 +68,13 @@ export class ConsolePort {
       });
       this.trouble = undefined;
       this.heardAt = this.clock.now();
+      this.#tried();
       this.trouble = `It closed: ${await life.race(lost)}.`;
     } catch (error) {
       if (!hasCode(error, "LINK") && !hasCode(error, "PORT_BUSY")) throw error;
       this.trouble = messageOf(error);
     } finally {
+      this.#tried();
       const connection = this.#connection;
       this.#connection = undefined;
       await connection?.close();

@@ -1,6 +1,5 @@
 import { once } from "node:events";
 import { createServer } from "node:net";
-import { join } from "node:path";
 import { expect, test } from "vitest";
 import { serialTransport } from "../../../src/bus/serial.js";
 import { cable } from "../../support/pty.js";
@@ -49,12 +48,11 @@ test("an early banner counts, but no old output, echo or half of a line", async 
 
 test("a port may appear late, and one that never does is an error", async (context) => {
   const steps = [ask({ send: "id", expect: "SN ${dut}$", timeout: "${wait}" })];
-  const { folder, run } = station(context, { ...planOf(steps), params: { wait: "10 s" } }, benchAt("./tty"));
+  const { folder, run } = station(context, { ...planOf(steps), params: { wait: "10 s" } }, benchAt("./tty-near"));
   expect(await run({ dut: "A+1", params: { wait: "200 ms" } })).toMatchObject({ verdict: "error", code: "LINK" });
 
   async function plugIn() {
-    const { far, near } = await cable(folder, "tty", context.onTestFinished);
-    expect(near).toBe(join(folder, "tty"));
+    const { far } = await cable(folder, "tty", context.onTestFinished);
     const data = () => setImmediate(() => port.write(Buffer.from("SN A+1\n")));
     const port = await serialTransport(far, 9600)({ data, closed: () => undefined });
     context.onTestFinished(() => port.close());

@@ -1,4 +1,4 @@
-import { existsSync, readdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test, vi } from "vitest";
 import { resumeRuns } from "../../../src/library.js";
@@ -122,7 +122,7 @@ test("a resume repeats no tool, and keeps its variable, its folder and the attac
   const { run } = station(context, steps, { tools: { tool } }, { "fw/flash.log": "", "notes.txt": "n" });
   const stop = new AbortController();
   const first = await run({ signal: stop.signal, onEvent: (event) => event.do === "dwell" && stop.abort() });
-  const [{ record, verdict }] = await resumeRuns({ records: [first.record] });
+  const [{ record, verdict }] = await resumeRuns([first.record]);
   expect([first.verdict, verdict]).toEqual(["aborted", "pass"]);
   const held = eventsIn(record, "attachment").map(({ file }) => readFileSync(join(record, file), "utf8"));
   expect(held).toEqual(["x", "xx", "n"]);
@@ -140,5 +140,4 @@ test("attach cannot leave its folders", async (context) => {
     expect(reason).toContain("outside");
     expect(readdirSync(record)).not.toContain("attachments");
   }
-  rmSync(join(folder, "link"));
 });
