@@ -1,5 +1,7 @@
 import { once } from "node:events";
+import { symlinkSync } from "node:fs";
 import { createServer } from "node:net";
+import { join } from "node:path";
 import { expect, test } from "vitest";
 import { serialTransport } from "../../../src/bus/serial.js";
 import { cable } from "../../support/pty.js";
@@ -48,15 +50,14 @@ test("an early banner counts, but no old output, echo or half of a line", async 
 
 test("a port may appear late, and one that never does is an error", async (context) => {
   const steps = [ask({ send: "id", expect: "SN ${dut}$", timeout: "${wait}" })];
-  const { folder, run } = station(context, { ...planOf(steps), params: { wait: "10 s" } }, benchAt("./tty-near"));
+  const { folder, run } = station(context, { ...planOf(steps), params: { wait: "10 s" } }, benchAt("./board"));
   expect(await run({ dut: "A+1", params: { wait: "200 ms" } })).toMatchObject({ verdict: "error", code: "LINK" });
 
-  async function plugIn() {
-    const { far } = await cable(folder, "tty", context.onTestFinished);
-    const data = () => setImmediate(() => port.write(Buffer.from("SN A+1\n")));
-    const port = await serialTransport(far, 9600)({ data, closed: () => undefined });
-    context.onTestFinished(() => port.close());
-  }
+  const { far, near } = await cable(folder, "tty", context.onTestFinished);
+  const data = () => setImmediate(() => port.write(Buffer.from("SN A+1\n")));
+  const port = await serialTransport(far, { baud: 9600 })({ data, closed: () => undefined });
+  context.onTestFinished(() => port.close());
+  const plugIn = () => symlinkSync(near, join(folder, "board"));
   const result = await run({ dut: "A+1", onEvent: (event) => event.do === "ask" && plugIn() });
   expect(verdicts(result)).toEqual([["pass", "SN A+1"]]);
 });
