@@ -75,7 +75,7 @@ export class Observations {
         break;
       case "check":
         if (event.verdict !== "retried") this.checks++;
-        if (event.channel === null && event.value === null && !this.#transcribed) {
+        if (event.channel === null && event.value === null && !this.#judgesText()) {
           if (this.valueless.size < MOST_LISTED) this.valueless.add(event.name);
         } else if (event.verdict === "fail" && this.failures.size < MOST_LISTED && !this.failures.has(event.name)) {
           this.failures.set(event.name, describeFailure(event));
@@ -95,6 +95,10 @@ export class Observations {
       case "warning":
         if (this.warnings.length < MOST_LISTED) this.warnings.push(event.text);
     }
+  }
+
+  #judgesText(): boolean {
+    return this.#transcribed || typeof this.lastStep?.command.value === "string";
   }
 
   #hasOwnGroups(device: unknown): boolean {
