@@ -23,13 +23,13 @@ export interface Group extends Levels {
   protect?: ProtectionSetting;
 }
 
-/** Everything in one of a DPS's own groups. */
+/** Everything in one of a supply's own groups. What its model does not have is absent. */
 export interface StoredGroup extends Required<Levels> {
-  protect: Required<Protection>;
-  backlight: number;
+  protect: Protection & Required<Levels>;
+  backlight?: number;
   /** False if recalling it switches the output off. */
-  keepsOutput: boolean;
-  onAtPowerUp: boolean;
+  keepsOutput?: boolean;
+  onAtPowerUp?: boolean;
 }
 
 /** A value for each of the model's channels; null where the instrument sent no finite number. */

@@ -14,6 +14,9 @@ export const GROUP_COUNT = 10;
 /** Protection may lie this far above the rating, so that a supply at full output does not trip. */
 const PROTECTION_HEADROOM = 1.01;
 
+/** A unit ignores a level that it cannot take, and no source says how far above its rating that is. */
+const MOST_HEADROOM_AMPS = 0.2;
+
 export function supplyChannels(decimals: SupplyModel["decimals"], ...more: Channel[]): Channel[] {
   return [
     { name: "voltage", kind: "measured", unit: "V", decimals: decimals.voltage },
@@ -67,7 +70,9 @@ export function settable(device: DeviceSpec<SupplyModel>, level: Level, value: n
 
 export function highestProtection(model: SupplyModel, kind: keyof Protection): number {
   const rating = model.rating[kind];
-  return rating === undefined ? Infinity : roundTo(rating * PROTECTION_HEADROOM, model.decimals[kind]);
+  if (rating === undefined) return Infinity;
+  const most = kind === "current" ? rating + MOST_HEADROOM_AMPS : Infinity;
+  return roundTo(Math.min(rating * PROTECTION_HEADROOM, most), model.decimals[kind]);
 }
 
 /** A protection level as a number. */

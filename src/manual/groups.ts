@@ -1,4 +1,4 @@
-// A DPS's memory groups M0 to M9.
+// A supply's own memory groups M0 to M9.
 import { isDeepStrictEqual } from "node:util";
 import { Findings } from "../bench/findings.js";
 import type { Bound } from "../bench/open-bench.js";
@@ -57,6 +57,7 @@ export function importGroups(access: BenchAccess, supply: SupplyConfig, file: Gr
     const changed = new Map<number, StoredGroup>();
     for (const [number, { beyondLimits, ...changes }] of Object.entries(file.groups)) {
       const held = await groups.read(Number(number), commandTicket(access));
+      refuseWhatItLacks(supply, number, changes, held, findings);
       const wanted = merged(held, changes);
       if (isDeepStrictEqual(wanted, held)) continue;
       // M0 is live. Any other is inert until it is recalled, and a recall checks it against the ceilings.
@@ -85,6 +86,28 @@ export function importGroups(access: BenchAccess, supply: SupplyConfig, file: Gr
   });
 }
 
+/** The file may have come from a supply of another family. */
+function refuseWhatItLacks(
+  { model }: SupplyConfig,
+  number: string,
+  changes: GroupChanges,
+  held: StoredGroup,
+  findings: Findings,
+): void {
+  const lacking = (given: object, present: object): string[] => Object.keys(given).filter((key) => !(key in present));
+  const paths = [
+    ...lacking(changes, held).map((key) => [key]),
+    ...lacking(changes.protect ?? {}, held.protect).map((key) => ["protect", key]),
+  ];
+  for (const path of paths) {
+    findings.add(
+      ["groups", number, ...path],
+      `A ${model.name}'s groups have no "${path.join(".")}". Remove it.`,
+      "key",
+    );
+  }
+}
+
 function merged(held: StoredGroup, changes: GroupChanges): StoredGroup {
   return { ...held, ...changes, protect: { ...held.protect, ...changes.protect } };
 }
@@ -96,7 +119,7 @@ function reach({ model }: SupplyConfig, kind: keyof Protection): number {
 function isBeyondLimits(supply: SupplyConfig, group: StoredGroup): boolean {
   return (
     LEVELS.some((level) => group[level] > Math.min(supply.max[level] ?? Infinity, reach(supply, level))) ||
-    supply.model.protections.some((kind) => group.protect[kind] > reach(supply, kind))
+    supply.model.protections.some((kind) => (group.protect[kind] ?? 0) > reach(supply, kind))
   );
 }
 
@@ -125,7 +148,7 @@ function checked(
       : storable([level], level, wanted[level], level);
   }
   for (const kind of model.protections) {
-    group.protect[kind] = storable(["protect", kind], kind, wanted.protect[kind], "protection");
+    group.protect[kind] = storable(["protect", kind], kind, wanted.protect[kind] ?? 0, "protection");
   }
   return group;
 }

@@ -3,6 +3,10 @@ import { shortestFloat32 } from "../core/decimal.js";
 
 const scratch = new DataView(new ArrayBuffer(4));
 
+export function swapBytes(word: number): number {
+  return ((word & 0xff) << 8) | (word >> 8);
+}
+
 export function toInt16(word: number): number {
   return (word << 16) >> 16;
 }

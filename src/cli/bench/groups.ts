@@ -18,8 +18,10 @@ export async function listGroups(name: string, options: BenchOptions): Promise<v
   const supply = supplyNamed(bench, name);
   if (!supply.model.ownGroups) return listHostGroups(supply);
   await withBench("groups", bench, options, async (access) => {
-    const rows = (await readGroups(access, supply)).map((group, number) => storedRow(supply, number, group));
-    stdout.line(table([[...HEADINGS, "OPP", "LIGHT", "ON RECALL", "AT POWER-UP", ""], ...rows]));
+    const groups = await readGroups(access, supply);
+    const rows = groups.map((group, number) => storedRow(supply, number, group));
+    const more = groups.some(hasSwitches) ? ["OPP", "LIGHT", "ON RECALL", "AT POWER-UP"] : [];
+    stdout.line(table([[...HEADINGS, ...more, ""], ...rows]));
   });
 }
 
@@ -67,14 +69,17 @@ function groupRow(supply: SupplyConfig, number: number | string, group: Group): 
   return [`M${number}`, ...cells];
 }
 
+function hasSwitches(group: StoredGroup): boolean {
+  return group.keepsOutput !== undefined;
+}
+
 function storedRow(supply: SupplyConfig, number: number, group: StoredGroup): string[] {
   const tooHigh = LEVELS.some((level) => group[level] > (supply.max[level] ?? Infinity));
-  return [
-    ...groupRow(supply, number, group),
+  const more = [
     show(supply, "power", group.protect),
     String(group.backlight),
     group.keepsOutput ? "output stays" : "output off",
     group.onAtPowerUp ? "ON" : "off",
-    tooHigh ? "above the ceilings" : "",
   ];
+  return [...groupRow(supply, number, group), ...(hasSwitches(group) ? more : []), tooHigh ? "above the ceilings" : ""];
 }

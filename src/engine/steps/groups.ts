@@ -1,4 +1,4 @@
-// Memory groups: a DPS's own, or those that the host holds for any other supply.
+// Memory groups: a supply's own, or those that the host holds for any other supply.
 import { isDeepStrictEqual } from "node:util";
 import type { Cancellation } from "../../core/cancellation.js";
 import { roundTo } from "../../core/decimal.js";
@@ -12,7 +12,7 @@ import type {
   StoredGroup,
   SupplyModel,
 } from "../../instruments/instrument.js";
-import { highestProtection, LEVELS, loweredOf, settable, tripLevel } from "../../instruments/supply.js";
+import { highestProtection, LEVELS, loweredOf, settable, tripLevel, UNIT_OF } from "../../instruments/supply.js";
 import type { CommandOf } from "../../plan/command.js";
 import { holdsLevel, showLevel } from "../outputs/supervisor.js";
 import type { SupplyControl } from "../outputs/supply-control.js";
@@ -26,7 +26,7 @@ function protectionFor(
   levels: Required<Levels>,
   asked: ProtectionSetting = {},
   live: ProtectionSetting = {},
-): Required<Protection> {
+): StoredGroup["protect"] {
   function choose(kind: keyof Protection, load: number, allowed: number): number {
     const highest = highestProtection(spec.model, kind);
     const own = tripLevel(live[kind] ?? 0) > load ? live[kind] : undefined;
@@ -35,6 +35,7 @@ function protectionFor(
   }
   const voltage = choose("voltage", levels.voltage, (spec.max.voltage ?? Infinity) * HEADROOM + 0.1);
   const current = choose("current", levels.current, (spec.max.current ?? Infinity) * HEADROOM + 0.02);
+  if (!spec.model.protections.includes("power")) return { voltage, current };
   const load = levels.voltage * levels.current;
   return { voltage, current, power: choose("power", load, Math.max(voltage * current, load * HEADROOM) + 0.1) };
 }
@@ -53,9 +54,10 @@ export async function store(control: SupplyControl, command: CommandOf<"store">,
     return control.recordHeld();
   }
 
-  const { backlight } = await control.command(stop, (ticket) => groups.read(0, ticket));
+  const { backlight, keepsOutput } = await control.command(stop, (ticket) => groups.read(0, ticket));
+  const switches = keepsOutput === undefined ? {} : { backlight, keepsOutput: true, onAtPowerUp: false };
   const protection = protectionFor(spec, levels, protect, held.protect);
-  const contents = { ...levels, protect: protection, backlight, keepsOutput: true, onAtPowerUp: false };
+  const contents = { ...levels, protect: protection, ...switches };
   // Group 0 is the live one: its protection acts at once, and its set points may.
   const live = group === 0 ? LEVELS.filter((level) => held[level] !== undefined) : [];
   for (const level of live) control.supervisor.expectLevel(level, undefined);
@@ -103,7 +105,8 @@ export async function recall(control: SupplyControl, command: CommandOf<"recall"
   }
 
   const { voltage, current, protect } = control.held;
-  const limits = stored ? `, protection ${protect?.voltage} V, ${protect?.current} A, ${protect?.power} W` : "";
+  const tripLevels = spec.model.protections.map((kind) => `${protect?.[kind]} ${UNIT_OF[kind]}`);
+  const limits = stored ? `, protection ${tripLevels.join(", ")}` : "";
   const state = `${dropped ? "the recall switched the output off, and it is now" : "the output is"} ${control.held.output ? "on" : "off"}`;
   run.emit({ type: "note", from: "benchseq", text: `${label} gave ${voltage} V, ${current} A${limits}; ${state}.` });
 }
@@ -131,7 +134,7 @@ async function recallStored(
   const wasOn = held.output;
   for (const level of LEVELS) supervisor.expectLevel(level, undefined);
   // Sources disagree on which register keeps the output, so it may drop whatever the group says. It may never rise.
-  if (wasOn) supervisor.expectOutput(undefined);
+  if (wasOn && stored.keepsOutput !== undefined) supervisor.expectOutput(undefined);
   await control.command(stop, async (ticket) => bound.driver.groups?.recall(group, ticket));
   const sample = await monitor.fresh(stop, control.settledAt("level"));
 

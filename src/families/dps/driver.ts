@@ -218,7 +218,7 @@ class Dps implements Supply {
         onAtPowerUp: onAtPowerUp !== 0,
       };
     },
-    write: (group, { voltage, current, protect, backlight, keepsOutput, onAtPowerUp }, ticket) => {
+    write: (group, { voltage, current, protect, backlight = 0, keepsOutput = false, onAtPowerUp = false }, ticket) => {
       const levels = [...this.#counts({ voltage, current }), ...this.#counts(protect)];
       const words = [...levels, backlight, Number(keepsOutput), Number(onAtPowerUp)];
       return this.#writeAndCheck(`group ${group}`, groupRegister(group), words, ticket);

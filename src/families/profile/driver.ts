@@ -21,7 +21,7 @@ import type {
 import { identifying } from "../../instruments/verify.js";
 import { readRegisters } from "../../protocol/modbus.js";
 import type { Request } from "../../protocol/request.js";
-import { toFloat, toInt16, toUint32 } from "../../protocol/words.js";
+import { swapBytes, toFloat, toInt16, toUint32 } from "../../protocol/words.js";
 import { patternsOf, RAW_RANGE } from "./codes.js";
 import { type ChannelEntry, profileSchema } from "./schema.js";
 
@@ -44,6 +44,7 @@ export interface ProfileModel extends SensorModel {
   file: SourceFile;
   fields: readonly Field[];
   paceMs: number;
+  restMs: number;
 }
 
 /** Registers that one request reads. */
@@ -64,7 +65,12 @@ export function loadProfile(path: string): ProfileModel {
   if (flaws.length > 0) throw invalidInput(locateFlaws(flaws, source));
 
   const blocks = toBlocks(fields, entry.maxRegisters);
-  const { name = parse(source.path).name, pace: paceMs = 0, timeout: timeoutMs = DEFAULT_TIMEOUT_MS } = entry;
+  const {
+    name = parse(source.path).name,
+    pace: paceMs = 0,
+    rest: restMs = 0,
+    timeout: timeoutMs = DEFAULT_TIMEOUT_MS,
+  } = entry;
   return {
     name,
     family: "profile",
@@ -72,6 +78,9 @@ export function loadProfile(path: string): ProfileModel {
     file: { path: source.path, bytes: source.bytes },
     fields,
     paceMs,
+    restMs,
+    line: entry.line,
+    requestsPerReading: blocks.length,
     protocols: ["modbus"],
     channels: fields.map(({ name, unit, decimals, noValues }) => ({
       name,
@@ -81,7 +90,7 @@ export function loadProfile(path: string): ProfileModel {
       ...(noValues.size > 0 && { hasNoValue: true }),
     })),
     settings: [],
-    rules: ({ address }) => ({ paceMs, timeoutMs, ...probesOf(blocks, address) }),
+    rules: ({ address }) => ({ paceMs, timeoutMs, recoveryMs: () => restMs, ...probesOf(blocks, address) }),
     driver: (context) => new ProfileSensor(name, blocks, context),
   };
 }
@@ -165,7 +174,8 @@ function probesOf(blocks: readonly Block[], address: number): Pick<StationRules,
 }
 
 /** A field's registers as one unsigned number. */
-function bitsIn({ size, wordOrder }: Field, first: number, second: number): number {
+function bitsIn({ size, wordOrder, byteOrder }: Field, words: readonly number[]): number {
+  const [first = 0, second = 0] = byteOrder === "lowFirst" ? words.map(swapBytes) : words;
   if (size === 1) return first;
   return wordOrder === "lowFirst" ? toUint32(second, first) : toUint32(first, second);
 }
@@ -206,7 +216,7 @@ class ProfileSensor implements Instrument {
       const words = await this.#context.station.send(request, ticket);
       for (const field of block.fields) {
         const at = field.register - block.first;
-        reading[field.name] = this.#valueOf(field, bitsIn(field, words[at] ?? 0, words[at + 1] ?? 0));
+        reading[field.name] = this.#valueOf(field, bitsIn(field, words.slice(at, at + field.size)));
       }
     }
     return reading;

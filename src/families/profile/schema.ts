@@ -24,6 +24,9 @@ const channelSchema = z.strictObject({
   wordOrder: oneOf(["highFirst", "lowFirst"])
     .optional()
     .describe("For a 32-bit type: which half is in the first register. highFirst by default."),
+  byteOrder: oneOf(["highFirst", "lowFirst"])
+    .optional()
+    .describe("Which byte of each register is sent first. highFirst by default, as Modbus has it."),
   scale: z
     .number()
     .refine((scale) => scale !== 0, "A scale of 0 would hide every reading. Use another.")
@@ -38,12 +41,23 @@ const channelSchema = z.strictObject({
     .describe('The raw code, or a list of them, that means "no reading", such as "0x8000" for an open probe.'),
 });
 
+const lineSchema = z.strictObject({
+  baud: z.int().min(300).max(921600).optional().describe("Its speed."),
+  dataBits: z.literal(8).optional().describe("Modbus RTU always has 8."),
+  parity: oneOf(["none", "even", "odd"]).optional().describe("Its parity."),
+  stopBits: z.literal([1, 2]).optional().describe("Its stop bits."),
+});
+
 export const profileSchema = z
   .strictObject({
     $schema: schemaKey,
     name: z.string().min(1).optional().describe("The sensor's model, for the record. By default the file's name."),
     description: z.string().optional().describe("Notes for whoever reads this file."),
     pace: duration.optional().describe("The least time between two requests to it. None by default."),
+    rest: duration
+      .optional()
+      .describe("The least time from the end of its reply to the next request. None by default."),
+    line: lineSchema.optional().describe("How it comes from the factory, where that is not 9600 baud 8N1."),
     timeout: positiveDuration.optional().describe("How long to wait for its reply. 500 ms by default."),
     maxRegisters: z
       .int()

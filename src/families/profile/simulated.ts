@@ -3,7 +3,7 @@
 import { clamp, Unit, type UnitContext } from "../../sim/unit.js";
 import type { Field, ProfileModel } from "./driver.js";
 
-function encode({ type, wordOrder, size }: Field, number: number): number[] {
+function encode({ type, wordOrder, byteOrder, size }: Field, number: number): number[] {
   const view = new DataView(new ArrayBuffer(4));
   const whole = Math.round(number);
   if (type === "int16") view.setInt16(0, clamp(whole, -0x8000, 0x7fff));
@@ -11,7 +11,7 @@ function encode({ type, wordOrder, size }: Field, number: number): number[] {
   if (type === "int32") view.setInt32(0, clamp(whole, -0x8000_0000, 0x7fff_ffff));
   if (type === "uint32") view.setUint32(0, clamp(whole, 0, 0xffff_ffff));
   if (type === "float32") view.setFloat32(0, number);
-  const words = [view.getUint16(0), view.getUint16(2)].slice(0, size);
+  const words = [0, 2].slice(0, size).map((at) => view.getUint16(at, byteOrder === "lowFirst"));
   return wordOrder === "lowFirst" ? words.reverse() : words;
 }
 
@@ -24,13 +24,19 @@ export class SimulatedUnit extends Unit {
   override readonly paceMs: number;
   protected override readonly functionCodes = [0x03, 0x04];
   readonly #fields: readonly Field[];
+  readonly #restMs: number;
   readonly #registers = new Map<number, number>();
 
   constructor(context: UnitContext) {
     super(context);
-    const { fields, paceMs } = context.device.model as ProfileModel;
+    const { fields, paceMs, restMs } = context.device.model as ProfileModel;
     this.#fields = fields;
     this.paceMs = paceMs;
+    this.#restMs = restMs;
+  }
+
+  override recoveryMs(): number {
+    return this.#restMs;
   }
 
   protected override measure(): void {
