@@ -32,7 +32,11 @@ test.concurrent("mbpoll writes and reads the coils of the simulated board", asyn
   need(context, "mbpoll");
   const finished = context.onTestFinished;
   const bench = benchEntry({ board }, {}, { port: "modbus-tcp://192.0.2.7" });
-  const served = startBenchseq(["simulate", "bench.json"], { cwd: scratch({ "bench.json": bench }, finished) }, finished);
+  const served = startBenchseq(
+    ["simulate", "bench.json"],
+    { cwd: scratch({ "bench.json": bench }, finished) },
+    finished,
+  );
   const [, port] = await served.until(() => /modbus-tcp:\/\/127\.0\.0\.1:(\d+)/.exec(served.seen.stdout));
   const common = ["-m", "tcp", "-p", port, "-t", "0", "-0", "-1", "-o", "5"];
   const mbpoll = async (...args) => (await start("mbpoll", [...common, ...args], {}, finished).exited).stdout;
