@@ -9,7 +9,9 @@ const devices = new Map(Object.entries(kinds).map(([name, kind]) => [name, { nam
 const battery = { capacity: 2, empty: 3, full: 4.2 };
 
 function wired(simulation) {
-  const findings = new Findings(readJsonFile(`${scratch({ "bench.json": { simulation } })}/bench.json`));
+  const findings = new Findings(
+    readJsonFile(`${scratch({ "bench.json": { devices: kinds, simulation } })}/bench.json`),
+  );
   const entries = new Map(Object.entries(simulation));
   const all = [...devices].map(([name, device]) => [name, readTerminals(device, entries, devices, findings)]);
   findings.throwIfAny();
