@@ -3,6 +3,7 @@ import { mkdirSync, writeFileSync } from "node:fs";
 import { z } from "zod";
 import { benchSchema } from "../dist/bench/bench-file.js";
 import { profileSchema } from "../dist/families/profile/driver.js";
+import { scpiProfileSchema } from "../dist/families/scpi/schema.js";
 import { LINK_SETTINGS } from "../dist/instruments/settings.js";
 import { remarks } from "../dist/plan/compile/compile.js";
 import { jsonHeader } from "../dist/plan/schema/header.js";
@@ -70,6 +71,7 @@ const schemas = {
   bench: generate(benchSchema),
   schedule: generate(scheduleSchema),
   profile: generate(profileSchema),
+  "scpi-profile": generate(scpiProfileSchema()),
 };
 
 mkdirSync("schemas", { recursive: true });

@@ -26,6 +26,7 @@ export function settleLine(
     const differ = `${first.name} comes set to ${own(first)}, and ${other.name} to ${own(other)}`;
     findings.add(path, `This bus needs "${key}": ${differ}. Set them alike, and give that here.`, "key");
   }
+  if (isGateway(bus.port) && devices.some(({ model }) => model.line?.socket)) bus.socket = true;
   for (const key of ["rts", "dtr"] as const) {
     if (written[key] !== undefined && isGateway(bus.port))
       findings.add([...path, key], `A network port has no ${key.toUpperCase()} line. Remove this.`, "key");

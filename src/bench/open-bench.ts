@@ -7,7 +7,7 @@ import type { Station } from "../bus/station.js";
 import { isGateway, isModbusTcp, tcpTransport } from "../bus/tcp.js";
 import type { Transport } from "../bus/transport.js";
 import type { Clock } from "../core/clock.js";
-import { ownKeysOf } from "../families/list.js";
+import { ownKeysOf, protocolNamed } from "../families/list.js";
 import type { Instrument, Model, Output, OutputModel, Supply, SupplyModel } from "../instruments/instrument.js";
 import type { BusConfig, DeviceConfig } from "./bench.js";
 
@@ -39,7 +39,9 @@ export interface Bound<Driver extends Instrument = Instrument> {
 export function transportFor(bus: BusConfig): Transport {
   const { port } = bus;
   if (!isGateway(port)) return serialTransport(port, bus);
-  return isModbusTcp(port) ? overModbusTcp(tcpTransport(port)) : tcpTransport(port);
+  return isModbusTcp(port)
+    ? overModbusTcp(tcpTransport(port))
+    : tcpTransport(port, bus.socket ? "instrument" : "gateway");
 }
 
 async function releaseAll(locks: Iterable<PortLock>): Promise<void> {
@@ -51,6 +53,7 @@ export class OpenBench {
   readonly buses: ReadonlyMap<string, Bus>;
   readonly #locks: ReadonlyMap<BusConfig, PortLock>;
   readonly #stations = new Map<string, Station>();
+  readonly #drivers = new Map<Station, Instrument>();
 
   constructor(configs: readonly BusConfig[], locks: ReadonlyMap<BusConfig, PortLock>, options: OpenOptions) {
     const { clock, graceMs, quietUntil, trace, simulation } = options;
@@ -70,12 +73,23 @@ export class OpenBench {
   bind(device: Reachable & { model: Model }, warn: (text: string) => void, name?: string): Bound;
   bind(device: Reachable, warn: (text: string) => void, name = device.name): Bound {
     const station = this.#stationOf(device);
-    const { address, protocol } = device;
-    const driver = device.model.driver({ name: device.name, station, warn, address, protocol, ...ownKeysOf(device) });
+    const { address, protocol, bus } = device;
+    const driver = device.model.driver({
+      name: device.name,
+      station,
+      warn,
+      address,
+      protocol,
+      bus,
+      ...ownKeysOf(device),
+    });
+    this.#drivers.set(station, driver);
     return { name, station, driver };
   }
 
   async close(): Promise<void> {
+    const present = [...this.#drivers].filter(([station]) => station.admitted && station.failingSince === undefined);
+    await Promise.allSettled(present.map(([, driver]) => driver.leave?.({ priority: "command", retries: 0 })));
     await Promise.all([...this.buses.values()].map((bus) => bus.close()));
     await releaseAll(this.#locks.values());
   }
@@ -85,7 +99,10 @@ export class OpenBench {
     if (!bus) throw new Error(`The bus of ${device.name} was not opened.`);
     const own = device.model.rules(device);
     const { paceMs = own.paceMs, timeoutMs = own.timeoutMs, retries } = device;
-    const label = `${device.name} (${device.model.name}, address ${device.address})`;
+    const { name, model, address, protocol } = device;
+    // Outputs of one unit share a station, so none of them gives it its name.
+    const unit = model.part === undefined ? `${name} (${model.name})` : `The ${model.name} of bus ${device.bus.name}`;
+    const label = protocolNamed(protocol).alone ? unit : `${name} (${model.name}, address ${address})`;
     // Not by its name: after a crash, runs from different bench files can have different names for one supply.
     const key = [device.address, device.protocol, device.bus.name].join();
     const station = this.#stations.get(key) ?? bus.attach(label, { ...own, paceMs, timeoutMs, retries });

@@ -2,7 +2,7 @@ import { dirname, resolve } from "node:path";
 import { invalidInput } from "../core/errors.js";
 import { suggest } from "../core/suggest.js";
 import { quote } from "../core/text.js";
-import { FAMILIES, MODBUS, MODELS, ownKeysOf, protocolNamed } from "../families/list.js";
+import { FAMILIES, MODBUS, MODELS, modelFrom, ownKeysOf, protocolNamed } from "../families/list.js";
 import { displayPath, type SourceFile } from "../input/source-file.js";
 import { type Group, isSupply, type Model } from "../instruments/instrument.js";
 import { LEVELS, protectable, settable } from "../instruments/supply.js";
@@ -22,8 +22,7 @@ export function readDevices(
   const profiles = new Map<string, Model & { file: SourceFile }>();
 
   function findModel(written: string): Model {
-    const modelFrom = FAMILIES.find((family) => family.modelFrom)?.modelFrom;
-    if (!modelFrom || !/\.jsonc?$/i.test(written)) return builtInModel(written);
+    if (!/\.jsonc?$/i.test(written)) return builtInModel(written);
     const path = resolve(dirname(benchPath), written);
     const profile = profiles.get(path) ?? modelFrom(path);
     profiles.set(path, profile);
@@ -67,7 +66,7 @@ function builtInModel(written: string): Model {
   if (model) return model;
   const names = MODELS.map(({ name }) => name);
   throw invalidInput(
-    `There is no model ${quote(written)}. ${suggest(written, names)} For another Modbus sensor, name a .json profile.`,
+    `There is no model ${quote(written)}. ${suggest(written, names)} For another Modbus sensor or SCPI instrument, name a .json profile.`,
   );
 }
 
@@ -106,8 +105,10 @@ function checkWiring({ name, model, protocol, address }: DeviceConfig, findings:
     const spoken = model.protocols.map((each) => protocolNamed(each).title).join(" and ");
     findings.add(["devices", name, "protocol"], `${name}, a ${model.name}, speaks only ${spoken}. Remove "protocol".`);
   }
-  const { highestAddress: highest, title } = protocolNamed(protocol);
-  if (address < 1 || address > highest) {
+  const { highestAddress: highest, title, alone } = protocolNamed(protocol);
+  if (alone && address !== 1) {
+    findings.add(["devices", name, "address"], `${name}, a ${model.name}, has no address. Remove this.`, "key");
+  } else if (address < 1 || address > highest) {
     const where = protocol === MODBUS.name ? "" : ` in the ${title}`;
     findings.add(["devices", name, "address"], `${address} cannot be an address${where}. Use 1 to ${highest}.`);
   }
@@ -125,12 +126,30 @@ function checkAgainstOthers(device: DeviceConfig, others: Iterable<DeviceConfig>
       findings.add(["devices", name], `${message} Rename one.`, "key");
     }
     if (!isPlaced(device) || !isPlaced(other)) continue;
-    if (other.bus === bus && other.address === address && other.protocol === protocol) {
+    const clash = other.bus === bus ? sharesPortWrongly(device, other) : undefined;
+    if (clash) return findings.add(["devices", name, "bus"], clash);
+    if (
+      other.bus === bus &&
+      !protocolNamed(protocol).alone &&
+      other.address === address &&
+      other.protocol === protocol
+    ) {
       const message = `${name} and ${other.name} are both at address ${address} on bus ${bus.name}.`;
       findings.add(["devices", name, "address"], `${message} Give each an address of its own.`);
       return;
     }
   }
+}
+
+/** Only the outputs of one unit may share a port whose protocol has no addresses. */
+function sharesPortWrongly(device: DeviceConfig, other: DeviceConfig): string | undefined {
+  const loner = [device, other].find(({ protocol }) => protocolNamed(protocol).alone);
+  if (!loner) return undefined;
+  const both = `${device.name} and ${other.name} are both`;
+  const { name, part } = device.model;
+  if (part === undefined || name !== other.model.name)
+    return `${both} on bus ${device.bus.name}, but a ${loner.model.name} needs a port to itself. Give each its own bus.`;
+  return part === other.model.part ? `${both} output ${part} of one ${name}. Give each its own "channel".` : undefined;
 }
 
 function readGroups(device: DeviceConfig, entry: DeviceEntry, findings: Findings): Record<string, Group> {

@@ -20,6 +20,8 @@ export interface BusOptions extends LineOptions {
 
 /** Time for every device to act on a broadcast. */
 const TURNAROUND_MS = 100;
+/** Closing a port drops what it still holds, and no reply shows that an unanswered request has got through. */
+const DELIVERY_MS = 100;
 const MOST_STRAY_BYTES = 512;
 
 /** One line: a paced queue with one transaction at a time. */
@@ -38,6 +40,7 @@ export class Bus {
   /** Whoever has the line to itself. */
   #raw: Listener | undefined;
   #wake: Timer | undefined;
+  #deliveredAt = 0;
   #opening = false;
   #closed = false;
 
@@ -65,8 +68,9 @@ export class Bus {
     this.#closed = true;
     this.#wake?.cancel();
     for (const job of [...this.#turns.jobs]) job.reject(cancelledError());
-    while (this.#current) await sleepUntil(this.#clock, this.#clock.now() + this.#line.restMs);
-    if (this.#line.isOpen) await sleepUntil(this.#clock, Math.max(this.#line.freeAt, this.#allReadyAt()));
+    while (this.#current) await sleepUntil(this.#clock, this.#clock.now() + (this.#line.restMs || 1));
+    if (this.#line.isOpen)
+      await sleepUntil(this.#clock, Math.max(this.#line.freeAt, this.#allReadyAt(), this.#deliveredAt));
     await this.#line.close();
   }
 
@@ -145,7 +149,7 @@ export class Bus {
     const endsAt = now + wireMs(request.bytes.length, line);
     const broadcast = seat === this.#everyone;
     const waitMs = broadcast ? TURNAROUND_MS : seat.rules.timeoutMs + wireMs(8 + 2 * request.registers, line);
-    const terms = { clock: this.#clock, line: this.#line, deadline: endsAt + waitMs };
+    const terms = { clock: this.#clock, line: this.#line, deadline: endsAt + (request.unanswered ? 0 : waitMs) };
     const transaction: Transaction = new Transaction(job, request, terms, (ending) => this.#end(transaction, ending));
     this.#current = transaction;
     this.#stray = undefined;
@@ -203,6 +207,7 @@ export class Bus {
     const now = this.#clock.now();
     this.#overhear(received, now, job.seat);
     if (job.seat === this.#everyone) job.resolve(undefined);
+    else if (ending.is === "sent") this.#sent(transaction, now);
     else if (ending.is === "silent" || ending.is === "garbled") this.#missed(transaction, ending.is === "garbled", now);
     else if (ending.is === "doubtful" && job.isOff) job.resolve(undefined);
     else if (ending.is === "doubtful") job.goRoundAgain(() => this.#noReply(job.seat, true));
@@ -215,6 +220,13 @@ export class Bus {
     this.#finish(transaction);
     if (ending.is === "silent" && received.length === 0 && job.seat !== this.#everyone)
       this.#suspectAdapter(job, now - sentAt);
+  }
+
+  #sent({ job, request, sentAt }: Transaction, now: number): void {
+    this.#deliveredAt = now + DELIVERY_MS;
+    job.seat.recoversFrom(request, now);
+    job.ticket.sentAt ??= sentAt;
+    job.resolve(undefined);
   }
 
   #refused({ job, request, sentAt }: Transaction, { refusal, cause }: Refused, now: number): void {
@@ -267,7 +279,11 @@ export class Bus {
       job.seat.silent(sentAt, now, this.#options.graceMs);
       this.#finish(transaction);
     }
-    const message = `The connection to ${this.#options.port} was lost (${reason}). Check the adapter and its cable.`;
+    const { port, socket } = this.#options;
+    const advice = socket
+      ? "It takes one client at a time, and may be in use by another program. Otherwise check its power and the network."
+      : "Check the adapter and its cable.";
+    const message = `The connection to ${port} was lost (${reason}). ${advice}`;
     this.#dropLine(() => new BenchseqError("LINK", message));
     const raw = this.#raw;
     this.#raw = undefined;
@@ -283,9 +299,13 @@ export class Bus {
   }
 
   #noReply(seat: Seat, garbled: boolean): BenchseqError {
-    const { port, baud, rivals } = this.#options;
+    const { port, baud, socket, rivals } = this.#options;
     const rival = rivals?.();
     if (rival) return new BenchseqError("LINK", `${seat.name} does not answer on ${port}. ${rival}`);
+    if (socket) {
+      const advice = "Check its address and port number, and that no other program is connected to it.";
+      return new BenchseqError("LINK", `${seat.name} gives no usable answer on ${port}. ${advice}`);
+    }
     const message = garbled
       ? `${seat.name} on ${port} sends damaged replies. Check the wiring and its termination, and that no two devices share an address.`
       : `${seat.name} does not answer on ${port}. Check that it has power, that the wires are not swapped, and that ` +

@@ -18,7 +18,8 @@ interface Owed {
 /**
  * The replies that a device may still send. Replies carry no serial number, so a late one would answer the next request
  * of the same shape. But a device answers in order: a reply settles the earliest request that it fits, and all before.
- * So a request goes out only once nothing of its shape is owed. (For a device that does not, see `Seat.listenOnMs`.)
+ * So a request goes out only once nothing of its shape is owed. (For a device that does not, see `Seat.mayBeStray`.)
+ * An untagged reply cannot even be recognised, so it stays owed until a later probe has been answered: the fence.
  */
 export class LateReplies {
   readonly strayForMs: number;
@@ -27,6 +28,8 @@ export class LateReplies {
   #owed: Owed[] = [];
   /** False while the device may be one that ignores its probes. Only time settles what such a one owes. */
   #answersProbes: boolean;
+  /** Until a probe has been answered, the port's last owner may be owed a reply. */
+  #fenced = false;
   #overheard: { frame: Uint8Array; at: number } | undefined;
 
   constructor({ probes, guessedProbe, timeoutMs }: StationRules) {
@@ -58,8 +61,9 @@ export class LateReplies {
 
   /** True if a late reply could be taken for that to `request`. With `ownWillDo`, one to the very same may. */
   clashes(request: Request<unknown>, ownWillDo: boolean, now: number): boolean {
+    if (request.untagged && !this.#fenced) return true;
     if (this.owesNothing) return false;
-    this.#owed = this.#owed.filter(({ since }) => now < since + this.#patienceMs);
+    this.#owed = this.#owed.filter((owed) => owed.request.untagged || now < owed.since + this.#patienceMs);
     return this.#clashing(request, ownWillDo).length > 0;
   }
 
@@ -80,7 +84,7 @@ export class LateReplies {
     if (earlier) this.owe(request, now);
     else this.#owed = [];
     const own = !earlier || sameBytes(earlier.bytes, request.bytes);
-    if (own && this.isProbe(request)) this.#answersProbes = true;
+    if (own && this.isProbe(request)) this.#answersProbes = this.#fenced = true;
     return own;
   }
 
@@ -110,12 +114,13 @@ export class LateReplies {
   }
 
   #firstIn(bytes: Uint8Array, from: number): { start: number; end: number } | undefined {
-    return this.#owed.flatMap(({ request }) => request.find(bytes, from) ?? []).sort((a, b) => a.start - b.start)[0];
+    const found = this.#owed.flatMap(({ request }) => (request.untagged ? [] : (request.find(bytes, from) ?? [])));
+    return found.sort((a, b) => a.start - b.start)[0];
   }
 
   /** Gives the request that `frame` settles, if any. */
   #settle(frame: Uint8Array): Request<unknown> | undefined {
-    const index = this.#owed.findIndex(({ request }) => request.find(frame, 0));
+    const index = this.#owed.findIndex(({ request }) => !request.untagged && request.find(frame, 0));
     return this.#owed.splice(0, index + 1).at(-1)?.request;
   }
 }

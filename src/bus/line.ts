@@ -23,7 +23,8 @@ const DEAD_AFTER = { timeouts: 3, ms: 2500 };
 
 function spell(bytes: Uint8Array): string {
   const text = Buffer.from(bytes).toString("latin1");
-  return /^:[ -~\r\n]+$/.test(text) ? text.replaceAll("\r", "\\r").replaceAll("\n", "\\n") : toHex(bytes);
+  const isText = /^(:[ -~\r\n]+|[ -~]{4}[ -~\r\n]*|[ -~]+\r?\n)$/.test(text);
+  return isText ? text.replaceAll("\r", "\\r").replaceAll("\n", "\\n") : toHex(bytes);
 }
 
 /** The connection under a bus. It can be opened again after a loss, and each time starts afresh. */
@@ -49,7 +50,7 @@ export class Line {
       },
       closed: (reason) => listener.closed(reason),
     };
-    this.restMs = restMs(options.baud);
+    this.restMs = options.socket ? 0 : restMs(options.baud);
     this.freeAt = options.quietUntil ?? 0;
     this.echo = new EchoFilter(options.echo);
   }

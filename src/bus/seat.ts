@@ -106,7 +106,7 @@ export class Seat implements Station {
   }
 
   recoversFrom(request: Request<unknown>, now: number): void {
-    this.readyAt = Math.max(this.readyAt, now + (this.rules.recoveryMs?.(request) ?? 0));
+    this.readyAt = Math.max(this.readyAt, now + (request.restMs ?? this.rules.recoveryMs?.(request) ?? 0));
   }
 
   /** True if a reply that comes now could be a late one that later replies have overtaken. */

@@ -15,13 +15,13 @@ export function isModbusTcp(port: string): boolean {
   return /^modbus-tcp:/i.test(port);
 }
 
-/** A transparent gateway: the bytes of the serial line, with nothing added. */
-export function tcpTransport(url: string): Transport {
+/** A transparent gateway or an instrument's own socket: its bytes, with nothing added. */
+export function tcpTransport(url: string, peer = "gateway"): Transport {
   return async (listener) => {
     const { hostname, port } = new URL(url);
     const socket = connect({ host: hostname.replace(/^\[|\]$/g, ""), port: Number(port), noDelay: true });
     let heard: Listener | undefined;
-    let reason = "the gateway closed it";
+    let reason = `the ${peer} closed it`;
     socket.on("data", (bytes) => heard?.data(bytes));
     socket.on("close", () => heard?.closed(reason));
     socket.on("error", (error) => {
@@ -33,7 +33,7 @@ export function tcpTransport(url: string): Transport {
       socket.destroy();
       throw new BenchseqError(
         "LINK",
-        `The gateway ${url} cannot be reached (${connected === null ? reason : "no answer"}). Check its address, ` +
+        `The ${peer} ${url} cannot be reached (${connected === null ? reason : "no answer"}). Check its address, ` +
           "its power and the network, and that no other program is connected to it.",
       );
     }

@@ -11,6 +11,8 @@ export type Ending =
   | { is: "answered"; found: Found<unknown> }
   /** Something came that may or may not be its reply. */
   | { is: "doubtful" }
+  /** It has left, and gets no reply. */
+  | { is: "sent" }
   | { is: "garbled" }
   | { is: "silent" };
 
@@ -25,7 +27,8 @@ export class Transaction {
   readonly #clock: Clock;
   readonly #line: Line;
   readonly #end: (ending: Ending) => void;
-  #timer: Timer;
+  readonly #deadline: number;
+  #timer: Timer | undefined;
   #hasUnsure = false;
 
   /** `request` is the job's own, or a probe that has to come first. */
@@ -39,8 +42,8 @@ export class Transaction {
     this.#clock = clock;
     this.#line = line;
     this.#end = end;
-    // After a stall of this process the reply may be waiting unread, so the event loop gets one more turn.
-    this.#timer = clock.at(deadline, () => this.#waitUntil(clock.now(), () => this.#timeOut()));
+    this.#deadline = deadline;
+    this.#listenUntil(deadline, () => this.#timeOut());
   }
 
   receive(bytes: Uint8Array): void {
@@ -48,17 +51,33 @@ export class Transaction {
     if (this.listensOn) return;
     // Behind any amount of noise there may still be a reply.
     if (this.received.length > MOST_RECEIVED_BYTES) this.received = this.received.subarray(-MOST_RECEIVED_BYTES);
-    const ending = this.#search(this.#clock.now());
+    const now = this.#clock.now();
+    const { quietMs } = this.request;
+    const ending = quietMs === undefined ? this.#search(now) : this.#awaitSilence(now, quietMs);
     if (ending) this.#end(ending);
   }
 
   /** Ends it with no word to its job. */
   abandon(): void {
-    this.#timer.cancel();
+    this.#timer?.cancel();
+  }
+
+  #awaitSilence(now: number, quietMs: number): Ending | undefined {
+    // Noise that never ends must not keep the line.
+    if (now > this.#deadline + quietMs) return this.#timeOut();
+    return this.#listenUntil(now + quietMs, () => {
+      this.#listenUntil(this.#deadline, () => this.#timeOut());
+      return this.#search(this.#clock.now());
+    });
+  }
+
+  /** After a stall of this process bytes may be waiting unread, so the event loop gets one more turn. */
+  #listenUntil(time: number, next: () => Ending | undefined): undefined {
+    this.#waitUntil(time, () => this.#waitUntil(this.#clock.now(), next));
   }
 
   #waitUntil(time: number, next: () => Ending | undefined): undefined {
-    this.#timer.cancel();
+    this.#timer?.cancel();
     this.#timer = this.#clock.at(time, () => {
       const ending = next();
       if (ending) this.#end(ending);
@@ -85,6 +104,7 @@ export class Transaction {
   #timeOut(): Ending {
     const { job, request, received } = this;
     const now = this.#clock.now();
+    if (request.unanswered) return { is: "sent" };
     const late = job.seat.lateReplies.overhear(received, now);
     const more = this.#line.echo.heardMore(request, received);
     job.seat.heard ||= more;
@@ -109,7 +129,9 @@ export class Transaction {
     this.listensOn = true;
     return this.#waitUntil(cameAt + seat.replyMs, () => {
       seat.recoversFrom(request, this.#clock.now());
-      return repeated || this.#hasOther(frame) ? DOUBTFUL : answered;
+      if (!repeated && !this.#hasOther(frame)) return answered;
+      if (request.untagged) seat.lateReplies.owe(request, cameAt);
+      return DOUBTFUL;
     });
   }
 

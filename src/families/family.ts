@@ -13,8 +13,10 @@ export interface Family {
   /** As a message calls one of them: "a DPS". */
   called: string;
   models: readonly Model[];
-  /** Reads a model that a user's JSON file describes. Throws `INVALID_INPUT`. */
-  modelFrom?(path: string): Model & { file: SourceFile };
+  /** Reads a model that a user's JSON file describes, unless the file is another family's. Throws `INVALID_INPUT`. */
+  modelFrom?(path: string): (Model & { file: SourceFile }) | undefined;
+  /** Makes such a model again from its `terms`, without the file. */
+  modelOf?(terms: unknown): Model;
   /** Its own keys of a device. They reach `rules` and `driver` beside the address. */
   benchKeys?: Record<string, BenchKey>;
   settings?: Record<string, Setting>;
@@ -52,6 +54,8 @@ export interface Protocol {
   /** As in a message. */
   title: string;
   highestAddress: number;
+  /** True if it has no addresses, so that a unit has its port to itself. */
+  alone?: boolean;
   /** How `scan` treats a device that is not known yet. */
   scanRules: { paceMs: number; timeoutMs: number };
   /** Each call of `attach` starts afresh, with no reply outstanding. */
@@ -74,6 +78,8 @@ export interface Recognised {
   model?: Model;
   /** What could not be told. */
   note?: string;
+  /** For a unit with several outputs: the own bench keys of each. */
+  parts?: readonly object[];
 }
 
 export type Sighting = Recognised & Wiring;

@@ -1,4 +1,5 @@
 // The one way into this folder.
+import type { SourceFile } from "../input/source-file.js";
 import type { Model } from "../instruments/instrument.js";
 import { readRegisters } from "../protocol/modbus.js";
 import { unitConsole } from "./console/family.js";
@@ -47,6 +48,15 @@ export const PROTOCOLS: readonly Protocol[] = [MODBUS, ...FAMILIES.flatMap(({ pr
 
 export function protocolNamed(name: string): Protocol {
   return PROTOCOLS.find((protocol) => protocol.name === name) ?? MODBUS;
+}
+
+/** The model that a user's file describes. The sensor profiles take any file, so later families are asked first. */
+export function modelFrom(path: string): Model & { file: SourceFile } {
+  for (const family of FAMILIES.toReversed()) {
+    const model = family.modelFrom?.(path);
+    if (model) return model;
+  }
+  throw new Error(`No family reads ${path}.`);
 }
 
 /** For a message: the families with a model that passes `test`, such as "a DP1". */

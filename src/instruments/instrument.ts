@@ -59,6 +59,8 @@ export interface Instrument {
   /** Writes the settings that the model lists, and reads them back. */
   configure?(settings: Settings, ticket: Ticket): Promise<void>;
   zero?(ticket: Ticket): Promise<void>;
+  /** Called once for a unit, however many outputs it has, before its port is closed. */
+  leave?(ticket: Ticket): Promise<void>;
 }
 
 /** Whatever can be switched on, and so must be made safe. It is written without reading back: a `read` checks that. */
@@ -102,6 +104,7 @@ export interface Relays extends Output {
 export interface Wiring {
   address: number;
   protocol: string;
+  bus?: LineSettings;
 }
 
 export interface DriverContext extends Wiring {
@@ -143,6 +146,10 @@ interface BaseModel {
   line?: Partial<LineSettings>;
   /** The model as a device's own bench keys shape it, such as its channels. Throws `INVALID_INPUT`. */
   fit?(ownKeys: object): Model;
+  /** Which of its unit's outputs it is, counted from 1, where a unit has several. */
+  part?: number;
+  /** What its family's `modelOf` makes it from, if a user's file describes it and it has an output. */
+  terms?: unknown;
   /** A broadcast that gives every unit of its family on the line this address. */
   readdressAll?(address: number): Request<void>;
   /** How many short requests a reading takes as long as. 1 by default. */

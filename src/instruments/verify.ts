@@ -3,19 +3,27 @@ import { Refusal } from "../bus/station.js";
 import { BenchseqError, hasCode } from "../core/errors.js";
 import type { DriverContext } from "./instrument.js";
 
-export function wrongInstrument({ name, address }: DriverContext, model: string, found: string): BenchseqError {
+type Place = Pick<DriverContext, "name"> & { address?: number };
+
+function deviceAt({ address }: Place): string {
+  return address === undefined ? "the device on its port" : `the device at address ${address}`;
+}
+
+export function wrongInstrument(place: Place, model: string, found: string): BenchseqError {
+  const { name } = place;
   return new BenchseqError(
     "WRONG_INSTRUMENT",
-    `${name} should be a ${model}, but the device at address ${address} ${found}. Nothing was written to it. ` +
+    `${name} should be a ${model}, but ${deviceAt(place)} ${found}. Nothing was written to it. ` +
       `Correct devices.${name} in the bench file, or the wiring.`,
   );
 }
 
 /** A wrong answer in a protocol that has no checksum. It may be the line's doing, so the device is still sent "off". */
 export class Unrecognised extends BenchseqError {
-  constructor({ name, address }: DriverContext, model: string, found: string) {
+  constructor(place: Place, model: string, found: string) {
+    const { name } = place;
     const advice = `Correct devices.${name} in the bench file, or check the line for damaged replies.`;
-    super("WRONG_INSTRUMENT", `${name} should be a ${model}, but the device at address ${address} ${found}. ${advice}`);
+    super("WRONG_INSTRUMENT", `${name} should be a ${model}, but ${deviceAt(place)} ${found}. ${advice}`);
   }
 }
 

@@ -12,14 +12,33 @@ export interface Request<T> {
   bytes: Uint8Array;
   /** Requests to one device that share a shape get replies that cannot be told apart. */
   shape: string;
-  /** The Modbus function code; 0 for the text protocol. */
+  /** The Modbus function code; 0 for a text protocol. */
   functionCode: number;
   /** How many registers it reads or writes. */
   registers: number;
+  /** True if no reply comes. It is done once it has left. */
+  unanswered?: boolean;
+  /** True if nothing in its reply tells it from noise or from another's. Only a probe shows that none is still to come. */
+  untagged?: boolean;
+  /** Its reply has no end mark, and is whole once the line has been silent for this long. */
+  quietMs?: number;
+  /** The rest that the device needs after it, beyond its pace. */
+  restMs?: number;
   /** The first whole and sound reply at or after `from`. Anything around it is ignored. */
   find(received: Uint8Array, from: number): Found<T> | undefined;
   /** True if a reply begins in `received`, however it goes on. */
   begun(received: Uint8Array): boolean;
+}
+
+/** Text that a device obeys without a word. */
+export function unanswered(text: string, restMs?: number): Request<void> {
+  const bytes = Buffer.from(text, "latin1");
+  const noReply = { find: () => undefined, begun: () => false };
+  return { bytes, shape: "unanswered", functionCode: 0, registers: 0, unanswered: true, restMs, ...noReply };
+}
+
+export function asText(bytes: Uint8Array, from = 0): string {
+  return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString("latin1", from);
 }
 
 /** Where `part` first stands in `bytes` at or after `from`, or -1. */

@@ -50,12 +50,14 @@ export class Line {
 
   constructor(context: LineContext) {
     this.#context = context;
+    const parts = context.units.filter(({ device }) => device.model.part !== undefined);
+    for (const unit of parts) unit.parts = parts;
     this.adapter = new Adapter(context.bus.name, context.clock, context.agenda);
   }
 
   open(listener: Listener, baud: number, lasting = false): Connection {
-    const { clock, agenda, echoes, parsers } = this.#context;
-    const reader = new RequestReader(parsers);
+    const { clock, agenda, echoes, parsers, units } = this.#context;
+    const reader = new RequestReader([...units.flatMap((unit) => unit.requestAt?.bind(unit) ?? []), ...parsers]);
     const heard = (request: HeardRequest, bytesAfter: number): void =>
       this.#hear(request, this.#sentUntil - this.#wireMs(bytesAfter, baud), baud);
     const send = (bytes: Uint8Array): void => {
@@ -67,18 +69,19 @@ export class Line {
   }
 
   #hear(request: HeardRequest, end: number, baud: number): void {
-    const { clock, units } = this.#context;
+    const { clock, units, bus } = this.#context;
     const start = end - this.#wireMs(request.size, baud) + ROUNDING_MS;
     const isBroadcast = request.protocol === "modbus" && request.address === 0;
     const hearers = units.filter(
       (unit) =>
         (unit.address === request.address || isBroadcast) &&
         unit.device.protocol === request.protocol &&
-        unit.baud === baud &&
-        unit.silences === 0,
+        (unit.baud === baud || bus.socket) &&
+        unit.parts.every((part) => part.silences === 0) &&
+        unit === (unit.parts.find((part) => part.isFor?.(request)) ?? unit.parts[0]),
     );
     const interrupted = this.#interrupt(start);
-    const rested = start >= this.#quietSince + restMs(baud);
+    const rested = request.text !== undefined || start >= this.#quietSince + restMs(baud);
     this.#quietSince = Math.max(this.#quietSince, end);
     if (!rested && !interrupted) this.#breach("a frame came before the line had rested");
 
@@ -91,17 +94,25 @@ export class Line {
       } else if (isBroadcast || hearers.length > 1) {
         // Units that share an address all obey, and drown each other's replies.
         clock.at(end, () => this.#carryOut(unit, request));
+      } else if (request.unanswered) {
+        this.#pace(unit, end);
+        if (bus.socket) this.#carryOut(unit, request);
+        else clock.at(end, () => this.#carryOut(unit, request));
       } else {
         this.#begin({ unit, request, requestEnd: end, baud, replyEnd: Infinity, timers: [] });
       }
     }
   }
 
+  #pace({ parts, paceMs }: Unit, requestEnd: number): void {
+    for (const part of parts) part.readyAt = requestEnd + paceMs - (this.#context.clock.virtual ? 0 : JITTER_MS);
+  }
+
   #begin(exchange: Exchange): void {
     const { clock } = this.#context;
     const { unit, requestEnd } = exchange;
     const replyStart = requestEnd + unit.replyMs();
-    unit.readyAt = requestEnd + unit.paceMs - (clock.virtual ? 0 : JITTER_MS);
+    this.#pace(unit, requestEnd);
     exchange.timers.push(clock.at(replyStart, () => this.#reply(exchange, replyStart)));
     this.#exchange = exchange;
   }

@@ -6,6 +6,10 @@ export interface HeardRequest {
   address: number;
   /** Its length on the wire. */
   size: number;
+  /** For a protocol without addresses: what it says. Such a request needs no rest of the line before it. */
+  text?: string;
+  /** True if it gets no reply, and so takes effect at once. */
+  unanswered?: boolean;
 }
 
 /** The whole request that begins at `start`, if there is one. */

@@ -36,10 +36,11 @@ function behindMbap(line: Transport): Transport {
 }
 
 /** Acts as a gateway on loopback. Port 0 takes a free one. */
-export async function serveOnTcp(rtu: Transport, port: number, modbusTcp = false): Promise<Served> {
+export async function serveOnTcp(rtu: Transport, port: number, modbusTcp = false, oneClient = false): Promise<Served> {
   const line = modbusTcp ? behindMbap(rtu) : rtu;
   const sockets = new Set<Socket>();
   const server = createServer({ noDelay: true }, async (socket) => {
+    if (oneClient && sockets.size > 0) return void socket.destroy();
     sockets.add(socket);
     socket.on("error", () => socket.destroy()).on("close", () => sockets.delete(socket));
     try {

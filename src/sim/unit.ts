@@ -38,6 +38,8 @@ export abstract class Unit {
   readonly misuses: string[] = [];
   /** It drops a request that begins sooner. */
   readyAt = -Infinity;
+  /** All outputs of its instrument that the bench names, itself among them. */
+  parts: readonly Unit[] = [this];
   /** A supply has a stage; a sensor has signals. */
   readonly stage: PowerStage | undefined;
   readonly signals = new Map<string, Signal>();
@@ -57,6 +59,12 @@ export abstract class Unit {
     this.baud = context.device.bus.baud;
     for (const [name, signal] of context.config.signals) this.signals.set(name, new Signal(signal, context.agenda));
   }
+
+  /** For a protocol that only its own line must be searched for. */
+  requestAt?(bytes: Uint8Array, start: number): HeardRequest | undefined;
+
+  /** For one of several outputs of one instrument: true if `request` is about this one. */
+  isFor?(request: HeardRequest): boolean;
 
   /** True while its panel is locked out. */
   get remote(): boolean {

@@ -16,6 +16,8 @@ function found(pattern, inPath) {
   return sources.flatMap(([path, code]) => (code.match(pattern) ?? []).map((match) => `${path}: ${match}`));
 }
 
+const isSimulated = (path) => /\/simulated(\.ts$|\/)/.test(path);
+
 test("no code outside the families names one, but for the starter files", () => {
   const ids = FAMILIES.filter(({ models }) => models.length > 0).map(({ id }) => id);
   const words = [
@@ -31,13 +33,15 @@ test("no code outside the families names one, but for the starter files", () => 
 });
 
 test("a simulated unit takes no value from the drivers' side", () => {
-  const fromDriver = /^import (?!type )[^;]*"(\.\/|.*\/protocol\/(?!crc))[^;]*;/gm;
+  const fromDriver = /^import (?!type )[^;]*"(\.\/(?!simulated\/)|.*\/protocol\/(?!crc))[^;]*;/gm;
   expect(found(fromDriver, (path) => path.endsWith("/simulated.ts"))).toEqual([]);
+  const fromAbove = /^import (?!type )[^;]*"(\.\.\/(?!\.)|.*\/protocol\/(?!crc))[^;]*;/gm;
+  expect(found(fromAbove, (path) => path.includes("/simulated/"))).toEqual([]);
 });
 
 test("a family loads its simulated unit, and the simulator, only when asked", () => {
   const eager = /^import (?!type )[^;]*(\/simulated\.js|\/sim\/)[^;]*;/gm;
-  expect(found(eager, (path) => path.startsWith("families/") && !path.endsWith("/simulated.ts"))).toEqual([]);
+  expect(found(eager, (path) => path.startsWith("families/") && !isSimulated(path))).toEqual([]);
 });
 
 test("no two families have a bench key or a setting of the same name", () => {

@@ -1,5 +1,5 @@
 // The DPM8600's "simple" protocol: lines of text, with no checksum.
-import type { Found, Request } from "../../protocol/request.js";
+import { asText, type Found, type Request } from "../../protocol/request.js";
 
 /** "lf" ends a request with a second comma and a line feed, which some units need. */
 export type LineEnd = "crlf" | "lf";
@@ -8,10 +8,6 @@ const LINE_ENDS: Record<LineEnd, string> = { crlf: ",\r\n", lf: ",,\n" };
 
 function twoDigits(value: number): string {
   return String(value).padStart(2, "0");
-}
-
-function asText(bytes: Uint8Array, from: number): string {
-  return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString("latin1", from);
 }
 
 function line<T>(text: string, start: string, rest: string, decode: (match: RegExpExecArray) => T): Request<T> {

@@ -16,6 +16,8 @@ export type SupplyAddress = Omit<Reachable, "model"> & {
   model: string;
   /** Its name in the plan. */
   alias: string;
+  /** For a model from a user's file, which may change or go before it is needed. */
+  profile?: { family: string; terms: unknown };
 };
 
 export interface OpenRun {
@@ -42,7 +44,9 @@ export interface OpenRun {
 
 export function addressOf(alias: string, device: Reachable): SupplyAddress {
   const { name, model, bus, address, protocol, paceMs, timeoutMs, retries } = device;
-  return { alias, name, model: model.name, bus, address, protocol, ...ownKeysOf(device), paceMs, timeoutMs, retries };
+  const profile = model.terms === undefined ? undefined : { family: model.family, terms: model.terms };
+  const wiring = { bus, address, protocol, ...ownKeysOf(device), paceMs, timeoutMs, retries };
+  return { alias, name, model: model.name, profile, ...wiring };
 }
 
 /** The lock that whoever is in charge of a run holds: its runner, then its guard, then a later command. */
@@ -62,7 +66,8 @@ export async function saveOpenRun(run: OpenRun): Promise<void> {
   await makeFolders(folder());
   const path = markerPath(run.id);
   // The spaces keep room for its end, since a disk that is full can still be written over.
-  const text = JSON.stringify(run).padEnd(MARKER_LENGTH + 500 * run.supplies.length);
+  const profilesLength = JSON.stringify(run.supplies.map(({ profile }) => profile)).length;
+  const text = JSON.stringify(run).padEnd(MARKER_LENGTH + 500 * run.supplies.length + profilesLength);
   await writeDurably(path, text).catch((error) => overwrite(path, text.trimEnd()).catch(() => Promise.reject(error)));
   await syncFolder(folder());
 }

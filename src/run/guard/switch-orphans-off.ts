@@ -6,7 +6,7 @@ import { hasCode, messageOf } from "../../core/errors.js";
 import type { OffOutcome } from "../../engine/devices/device.js";
 import { offOrder, type Turn } from "../../engine/outputs/off-order.js";
 import { switchOff } from "../../engine/outputs/switch-off.js";
-import { MODELS } from "../../families/list.js";
+import { FAMILIES, MODELS } from "../../families/list.js";
 import { hasOutput, type OutputModel } from "../../instruments/instrument.js";
 import type { OpenRun, SupplyAddress } from "./marker.js";
 
@@ -47,7 +47,10 @@ export async function switchLeftOff(
 }
 
 function reachable(supply: SupplyAddress, firstOnPort: SupplyAddress): Task["device"] {
-  const model = MODELS.find(({ name }) => name === supply.model);
+  const { profile } = supply;
+  const model = profile
+    ? FAMILIES.find(({ id }) => id === profile.family)?.modelOf?.(profile.terms)
+    : MODELS.find(({ name }) => name === supply.model);
   const device = model && { ...supply, model: model.fit?.(supply) ?? model, bus: firstOnPort.bus };
   if (device && hasOutput(device)) return device;
   throw new Error(`This benchseq knows no model named ${supply.model}.`);

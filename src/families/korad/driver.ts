@@ -1,0 +1,132 @@
+// The Korad KA3005P and its rebadges.
+import type { Ticket } from "../../bus/station.js";
+import { quote } from "../../core/text.js";
+import type { DriverContext, Identity, Levels, Reading, Supply, SupplyModel } from "../../instruments/instrument.js";
+import { modeOf, powerOf, supplyChannels } from "../../instruments/supply.js";
+import { Unrecognised, wrongInstrument } from "../../instruments/verify.js";
+import { Witnesses } from "../../instruments/witnesses.js";
+import { type Request, unanswered } from "../../protocol/request.js";
+import { IDENTITY, numberQuery, statusQuery } from "./protocol.js";
+
+/** Sources differ on the other bits. */
+const STATUS = { holdsVoltage: 0x01, on: 0x40 };
+
+/** This firmware needs a long rest after a command or a status query. */
+const SLOW = { identity: /PS3005D ?V1\.3/i, restMs: 530 };
+
+const ASK = {
+  voltageSet: numberQuery("VSET1?"),
+  currentSet: numberQuery("ISET1?"),
+  voltage: numberQuery("VOUT1?"),
+  current: numberQuery("IOUT1?"),
+};
+
+function korad(name: string, voltage: number, current: number): SupplyModel {
+  const decimals = { voltage: 2, current: 3, power: 3 };
+  const model: SupplyModel = {
+    name,
+    family: "korad",
+    kind: "supply",
+    protocols: ["korad"],
+    rating: { voltage, current },
+    decimals,
+    channels: supplyChannels(decimals),
+    protections: [],
+    ownGroups: false,
+    settings: [],
+    settleMs: { level: 300, on: 300 },
+    requestsPerReading: 5,
+    rules: () => ({ paceMs: 90, timeoutMs: 600, probes: [IDENTITY] }),
+    driver: (context) => new Korad(model, context),
+  };
+  return model;
+}
+
+export const KORAD_MODELS: readonly SupplyModel[] = [
+  korad("KA3005P", 30, 5),
+  korad("PS3005D", 30, 5),
+  korad("LABPS3005D", 30, 5),
+  korad("72-2540", 30, 5),
+  korad("72-2710", 30, 5),
+  korad("72-2535", 30, 3),
+  korad("72-2705", 30, 3),
+  korad("72-2550", 60, 3),
+];
+
+/** The version follows the name, with or without a space. */
+export function modelCalled(identity: string): SupplyModel | undefined {
+  return KORAD_MODELS.findLast(({ name }) => new RegExp(`${name} ?V\\d`, "i").test(identity));
+}
+
+class Korad implements Supply {
+  readonly splitsLevels = true;
+  readonly #model: SupplyModel;
+  readonly #context: DriverContext;
+  readonly #witnesses = new Witnesses();
+  #restMs: number | undefined;
+  #status = statusQuery();
+  #switchings = 0;
+
+  constructor(model: SupplyModel, context: DriverContext) {
+    this.#model = model;
+    this.#context = context;
+  }
+
+  async identify(ticket: Ticket): Promise<Identity> {
+    const { name, station } = this.#context;
+    const { name: model, rating } = this.#model;
+    this.#witnesses.forget();
+    const identity = await this.#steady(IDENTITY, ticket);
+    const found = modelCalled(identity);
+    // Rebadges with one rating are one supply.
+    if (!found || found.rating.voltage !== rating.voltage || found.rating.current !== rating.current) {
+      const what = `calls itself ${quote(identity)}`;
+      const isSure = identity === (await station.send(IDENTITY, ticket));
+      throw isSure ? wrongInstrument({ name }, model, what) : new Unrecognised({ name }, model, what);
+    }
+    this.#restMs = SLOW.identity.test(identity) ? SLOW.restMs : undefined;
+    this.#status = statusQuery(this.#restMs);
+    const firmware = /V\d+\.\d+/i.exec(identity)?.[0] ?? null;
+    const serial = /SN: ?(\w+)/.exec(identity)?.[1];
+    return { firmware, modelConfirmed: true, details: serial ? { "Serial number": serial } : {} };
+  }
+
+  // The stray byte after the current's set point could pass for the status, so those two are far apart.
+  async read(ticket: Ticket): Promise<Reading> {
+    const { station } = this.#context;
+    const switchings = this.#switchings;
+    const currentSet = await this.#steady(ASK.currentSet, ticket);
+    const voltageSet = await this.#steady(ASK.voltageSet, ticket);
+    const voltage = await station.send(ASK.voltage, ticket);
+    const current = await station.send(ASK.current, ticket);
+    const status = await this.#steady(this.#status, ticket);
+    if (switchings !== this.#switchings) return this.read(ticket);
+    const output = (status & STATUS.on) !== 0;
+    const mode = modeOf(output, (status & STATUS.holdsVoltage) === 0);
+    return { voltage, current, power: powerOf(voltage, current), voltageSet, currentSet, output, mode };
+  }
+
+  async readOutput(ticket: Ticket): Promise<boolean> {
+    return ((await this.#steady(this.#status, ticket)) & STATUS.on) !== 0;
+  }
+
+  /** It ignores a number with any other count of digits. */
+  async writeLevels({ voltage, current }: Levels, ticket: Ticket): Promise<void> {
+    if (voltage !== undefined) await this.#write(`VSET1:${voltage.toFixed(2).padStart(5, "0")}`, ticket);
+    if (current !== undefined) await this.#write(`ISET1:${current.toFixed(3)}`, ticket);
+  }
+
+  async writeOutput(on: boolean, ticket: Ticket): Promise<void> {
+    await this.#write(`OUT${Number(on)}`, ticket);
+    this.#switchings++;
+    this.#witnesses.forget();
+  }
+
+  #write(command: string, ticket: Ticket): Promise<void> {
+    return this.#context.station.send(unanswered(command, this.#restMs), ticket);
+  }
+
+  #steady<T>(request: Request<T>, ticket: Ticket): Promise<T> {
+    return this.#witnesses.steady(request.bytes.join(), () => this.#context.station.send(request, ticket));
+  }
+}

@@ -1,0 +1,205 @@
+// What supplies, loads and meters share: who is there, and how a command or a query of their terms is sent.
+import type { Station, Ticket } from "../../bus/station.js";
+import { BenchseqError } from "../../core/errors.js";
+import { quote } from "../../core/text.js";
+import type { DriverContext, Identity, Wiring } from "../../instruments/instrument.js";
+import { Unrecognised, wrongInstrument } from "../../instruments/verify.js";
+import { Witnesses } from "../../instruments/witnesses.js";
+import { type Request, unanswered } from "../../protocol/request.js";
+import { foldWord, identityQuery, isNamed, numberIn, query, readIdentity } from "./protocol.js";
+import type { CommonTerms, Query, Question } from "./terms.js";
+
+/** SCPI writes an overload as 9.9E37, and "no data" as 9.91E37. */
+export const OVERLOAD = 9e37;
+
+const FLAGS = new Map(Object.entries({ 1: true, ON: true, YES: true, 0: false, OFF: false, NO: false }));
+
+/** "UR" is unregulated: neither of the two. */
+const REGULATIONS = new Map<string, boolean | null>([...FLAGS, ["CC", true], ["CV", false], ["UR", null]]);
+
+/** The replies of one reading, by query, so that none is sent twice for it. */
+export type Replies = Map<string, string>;
+
+/** What all outputs of one unit know of it. */
+interface UnitState {
+  /** It has been written to, so its panel is to be handed back. */
+  used: boolean;
+  /** `remote` has been sent since it was last identified. */
+  remote: boolean;
+  /** It has not yet said that it is done with a write. */
+  busy: boolean;
+}
+
+const units = new WeakMap<Station, UnitState>();
+
+export function lineEndOf({ serialLineEnd }: CommonTerms, { bus }: Wiring): string {
+  return serialLineEnd === "crlf" && !bus?.socket ? "\r\n" : "\n";
+}
+
+export class Session {
+  /** How often the output or the mode has been switched. A reading that spans a switching is taken again. */
+  switchings = 0;
+  readonly #terms: CommonTerms;
+  readonly #context: DriverContext;
+  readonly #channel: number;
+  readonly #lineEnd: string;
+  readonly #unit: UnitState;
+  readonly #witnesses = new Witnesses();
+  /** The bus knows a request again by its object. */
+  readonly #requests = new Map<string, Request<string>>();
+
+  constructor(terms: CommonTerms, context: DriverContext, channel = 1) {
+    this.#terms = terms;
+    this.#context = context;
+    this.#channel = channel;
+    this.#lineEnd = lineEndOf(terms, context);
+    this.#unit = units.get(context.station) ?? { used: false, remote: false, busy: false };
+    units.set(context.station, this.#unit);
+  }
+
+  async identify(ticket: Ticket): Promise<Identity> {
+    const { name, station } = this.#context;
+    const { name: model, identity: names } = this.#terms;
+    const request = identityQuery(this.#lineEnd, names);
+    const ask = (): Promise<string> => station.send(request, ticket);
+    this.#witnesses.forget();
+    this.#unit.remote = false;
+    const identity = await this.#witnesses.steady("identity", ask);
+    if (!isNamed(identity, names)) {
+      const found = `calls itself ${quote(identity)}`;
+      throw identity === (await ask())
+        ? wrongInstrument({ name }, model, found)
+        : new Unrecognised({ name }, model, found);
+    }
+    const { serial, firmware = null } = readIdentity(identity);
+    return { firmware, modelConfirmed: true, details: serial && serial !== "0" ? { "Serial number": serial } : {} };
+  }
+
+  /** An "off" is one frame, and waits for nothing before or after it. */
+  async write(command: string, ticket: Ticket, value = ""): Promise<void> {
+    const { remote } = this.#terms;
+    const unit = this.#unit;
+    const isOff = ticket.priority === "off";
+    if (!isOff && remote && !unit.remote) {
+      await this.#send(remote, ticket);
+      unit.remote = true;
+    }
+    if (!isOff) await this.#letFinish(ticket);
+    await this.#send(this.#fill(command).replaceAll("{value}", value), ticket);
+    if (!isOff) await this.#letFinish(ticket);
+  }
+
+  /** Writes what changes the output or the mode. */
+  async switch(command: string, ticket: Ticket, value?: string): Promise<void> {
+    try {
+      await this.write(command, ticket, value);
+    } finally {
+      this.switchings++;
+      this.#witnesses.forget();
+    }
+  }
+
+  /** Gives what the instrument has to say against the writes of `work`, if it has an error queue and anything in it. */
+  async complaintAbout(work: () => Promise<void>, ticket: Ticket): Promise<string | undefined> {
+    const { errorQueue } = this.#terms;
+    // Entries outlive a connection.
+    if (errorQueue) await this.write("*CLS", ticket);
+    await work();
+    if (!errorQueue) return undefined;
+    const entry = await this.#ask("SYST:ERR?", "error", (line) => /^[-+]?\d+\s*[,\s]\s*["a-z]/i.test(line), ticket);
+    return Number.parseInt(entry, 10) === 0 ? undefined : entry;
+  }
+
+  /** Null for an overload. */
+  async measured(asked: Query, ticket: Ticket, replies?: Replies): Promise<number | null> {
+    return this.#finite(await this.#answer(asked, "measured", numberIn, ticket, replies));
+  }
+
+  async setPoint(asked: Query, ticket: Ticket, replies?: Replies): Promise<number | null> {
+    return this.#finite(await this.#answer(asked, "setPoint", numberIn, ticket, replies));
+  }
+
+  flag(asked: Query, ticket: Ticket, replies?: Replies): Promise<boolean> {
+    return this.#answer(asked, "flag", (text) => this.#truthIn(text, asked, FLAGS), ticket, replies);
+  }
+
+  /** True in CC, false in CV, and null in neither. */
+  regulation(asked: Query, ticket: Ticket, replies?: Replies): Promise<boolean | null> {
+    return this.#answer(asked, "regulation", (text) => this.#truthIn(text, asked, REGULATIONS), ticket, replies);
+  }
+
+  /** Folded, as `foldWord` does it. */
+  word(asked: Query, ticket: Ticket): Promise<string> {
+    const wordIn = (text: string): string | undefined => /^[A-Z][A-Z\d:]*$/.exec(foldWord(text))?.[0];
+    return this.#answer(asked, "word", wordIn, ticket);
+  }
+
+  async leave(ticket: Ticket): Promise<void> {
+    const { local } = this.#terms;
+    if (!this.#unit.used) return;
+    if (local) await this.#send(local, ticket);
+    await this.#letFinish(ticket);
+    this.#unit.used = this.#unit.remote = false;
+  }
+
+  disobeyed(what: string): BenchseqError {
+    return new BenchseqError("INSTRUMENT", `${this.#context.name} ${what}`);
+  }
+
+  #fill(text: string): string {
+    return text.replaceAll("{channel}", String(this.#channel));
+  }
+
+  #finite(value: number): number | null {
+    return Math.abs(value) < (this.#terms.overload ?? OVERLOAD) ? value : null;
+  }
+
+  #truthIn<T>(text: string, asked: Query, words: ReadonlyMap<string, T>): T | boolean | undefined {
+    const bit = typeof asked === "string" ? undefined : asked.bit;
+    if (bit === undefined) return words.get(foldWord(text).replace(/^\+/, ""));
+    const place = typeof bit === "number" ? bit : (bit[this.#channel - 1] ?? 0);
+    return /^(0x[\da-f]+|\+?\d+)$/i.test(text) ? ((Number(text) >> place) & 1) === 1 : undefined;
+  }
+
+  async #send(text: string, ticket: Ticket): Promise<void> {
+    await this.#context.station.send(unanswered(text + this.#lineEnd), ticket);
+    this.#unit.used = this.#unit.busy = true;
+  }
+
+  async #letFinish(ticket: Ticket): Promise<void> {
+    const { afterWrite } = this.#terms;
+    if (!afterWrite || !this.#unit.busy) return;
+    await this.#ask(afterWrite, "done", (line) => numberIn(line) === 1, ticket);
+    this.#unit.busy = false;
+  }
+
+  #ask(text: string, use: string, fits: (line: string) => boolean, ticket: Ticket): Promise<string> {
+    const key = `${use} ${text}`;
+    const request = this.#requests.get(key) ?? query(text + this.#lineEnd, fits);
+    this.#requests.set(key, request);
+    return this.#context.station.send(request, ticket);
+  }
+
+  /** A line that `decode` makes nothing of is not the reply. */
+  async #answer<T>(
+    asked: Query,
+    use: string,
+    decode: (text: string) => T | undefined,
+    ticket: Ticket,
+    replies?: Replies,
+  ): Promise<T> {
+    const { ask, field }: Question = typeof asked === "string" ? { ask: asked } : asked;
+    const text = this.#fill(ask);
+    const valueIn = (line: string): T | undefined =>
+      decode(field === undefined ? line : (line.split(",").at(field > 0 ? field - 1 : field) ?? "").trim());
+    const known = valueIn(replies?.get(text) ?? "");
+    if (known !== undefined) return known;
+
+    await this.#letFinish(ticket);
+    const read = (): Promise<string> =>
+      this.#ask(text, `${use}${field}`, (line) => valueIn(line) !== undefined, ticket);
+    const line = await (use === "measured" ? read() : this.#witnesses.steady(text, read));
+    replies?.set(text, line);
+    return valueIn(line) as T;
+  }
+}

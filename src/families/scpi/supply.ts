@@ -1,0 +1,118 @@
+import type { Ticket } from "../../bus/station.js";
+import { BenchseqError } from "../../core/errors.js";
+import { quote } from "../../core/text.js";
+import type {
+  DriverContext,
+  Identity,
+  Level,
+  Levels,
+  ProtectionSetting,
+  Reading,
+  Supply,
+} from "../../instruments/instrument.js";
+import { LEVELS, modeOf, powerOf, TRIP_OF } from "../../instruments/supply.js";
+import { type Replies, Session } from "./session.js";
+import type { ProtectionTerms, SupplyTerms } from "./terms.js";
+
+/** One output of a supply. It sends nothing that names another. */
+export class ScpiSupply implements Supply {
+  readonly splitsLevels = true;
+  readonly #terms: SupplyTerms;
+  readonly #name: string;
+  readonly #session: Session;
+
+  constructor(terms: SupplyTerms, context: DriverContext, channel: number) {
+    this.#terms = terms;
+    this.#name = context.name;
+    this.#session = new Session(terms, context, channel);
+  }
+
+  identify(ticket: Ticket): Promise<Identity> {
+    return this.#session.identify(ticket);
+  }
+
+  // The output is read after the levels, so that one which drops during a reading shows as off, not as a low voltage.
+  async read(ticket: Ticket): Promise<Reading> {
+    const terms = this.#terms;
+    const session = this.#session;
+    const { switchings } = session;
+    const replies: Replies = new Map();
+    const voltage = await session.measured(terms.measure.voltage, ticket, replies);
+    const current = await session.measured(terms.measure.current, ticket, replies);
+    const voltageSet = await session.setPoint(terms.voltage.get, ticket, replies);
+    const currentSet = await session.setPoint(terms.current.get, ticket, replies);
+    const limits = terms.limitsCurrent ? await session.regulation(terms.limitsCurrent, ticket, replies) : null;
+    const output = await session.flag(terms.output.get, ticket, replies);
+    const protection = terms.protect && { protection: output ? "none" : await this.#trip(ticket) };
+    if (switchings !== session.switchings) return this.read(ticket);
+    const power = voltage === null || current === null ? null : powerOf(voltage, current);
+    const mode = output && limits === null ? null : modeOf(output, limits === true);
+    return { voltage, current, power, voltageSet, currentSet, output, mode, ...protection };
+  }
+
+  readOutput(ticket: Ticket): Promise<boolean> {
+    return this.#session.flag(this.#terms.output.get, ticket);
+  }
+
+  async writeLevels(levels: Levels, ticket: Ticket): Promise<void> {
+    await this.#refuseIfCoupled(ticket);
+    for (const level of LEVELS) {
+      const value = levels[level];
+      if (value !== undefined) await this.#session.write(this.#terms[level].set, ticket, this.#spell(level, value));
+    }
+  }
+
+  async writeOutput(on: boolean, ticket: Ticket): Promise<void> {
+    if (on) await this.#refuseIfCoupled(ticket);
+    await this.#session.switch(this.#terms.output[on ? "on" : "off"], ticket);
+  }
+
+  async protect(protection: ProtectionSetting, ticket: Ticket): Promise<void> {
+    const session = this.#session;
+    for (const [level, { set, get, on, off }] of this.#protections()) {
+      const wanted = protection[level];
+      if (wanted === undefined) continue;
+      const value = wanted === "off" ? wanted : this.#spell(level, wanted);
+      const complaint = await session.complaintAbout(async () => {
+        for (const command of wanted === "off" ? [off] : [set, on]) await session.write(command, ticket, value);
+      }, ticket);
+      const what = `its ${TRIP_OF[level]} set to ${value}`;
+      const advice = "Check the value against the unit's own range.";
+      if (complaint) throw session.disobeyed(`would not have ${what}: ${quote(complaint)}. ${advice}`);
+      if (!get || wanted === "off") continue;
+      const held = await session.setPoint(get, ticket);
+      if (held !== Number(value)) throw session.disobeyed(`had ${what}, but holds ${held}. ${advice}`);
+    }
+  }
+
+  async clearTrip(ticket: Ticket): Promise<void> {
+    for (const [, { clear }] of this.#protections()) await this.#session.write(clear, ticket);
+  }
+
+  leave(ticket: Ticket): Promise<void> {
+    return this.#session.leave(ticket);
+  }
+
+  #spell(level: Level, value: number): string {
+    return value.toFixed(this.#terms.decimals[level]);
+  }
+
+  #protections(): [Level, ProtectionTerms][] {
+    return Object.entries(this.#terms.protect ?? {}) as [Level, ProtectionTerms][];
+  }
+
+  async #trip(ticket: Ticket): Promise<string> {
+    for (const [level, { tripped }] of this.#protections()) {
+      if (await this.#session.flag(tripped, ticket)) return TRIP_OF[level];
+    }
+    return "none";
+  }
+
+  /** Coupled outputs follow each other, and together give twice what was set. */
+  async #refuseIfCoupled(ticket: Ticket): Promise<void> {
+    const { coupled } = this.#terms;
+    if (!coupled || !(await this.#session.flag(coupled, ticket))) return;
+    const what = "has its outputs in series or in parallel, where no ceiling would hold";
+    throw new BenchseqError("REFUSED", `The supply of ${this.#name} ${what}. Make them independent at its panel.`);
+  }
+}
