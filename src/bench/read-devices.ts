@@ -127,7 +127,10 @@ function checkAgainstOthers(device: DeviceConfig, others: Iterable<DeviceConfig>
     }
     if (!isPlaced(device) || !isPlaced(other)) continue;
     const clash = other.bus === bus ? sharesPortWrongly(device, other) : undefined;
-    if (clash) return findings.add(["devices", name, "bus"], clash);
+    if (clash) {
+      findings.add(["devices", name, "bus"], clash);
+      return;
+    }
     if (
       other.bus === bus &&
       !protocolNamed(protocol).alone &&

@@ -1,8 +1,9 @@
 import { Bus } from "../bus/bus.js";
+import { isGateway, isModbusTcp } from "../bus/tcp.js";
 import type { Transport } from "../bus/transport.js";
 import { invalidInput } from "../core/errors.js";
 import { quote } from "../core/text.js";
-import { MODBUS, ownKeysOf, PROTOCOLS, type Sighting } from "../families/list.js";
+import { MODBUS, ownKeysOf, PROTOCOLS, protocolNamed, type Sighting } from "../families/list.js";
 import { needsCeilings } from "../instruments/supply.js";
 import type { Access } from "../manual/access.js";
 import { recognise } from "./recognise.js";
@@ -46,13 +47,16 @@ export async function scanLine({ clock, trace, cancellation }: Access, search: S
       throw error;
     });
   const bus = new Bus({ name: "scan", port, baud, transport, clock, trace, graceMs: Infinity });
+  // A unit that has its port to itself is asked first, and so is spared frames that it would take for bad commands.
+  const protocols = isModbusTcp(port) ? [MODBUS] : PROTOCOLS.toSorted((a, b) => Number(!a.alone) - Number(!b.alone));
   try {
-    for (const address of search.addresses) {
+    for (const address of search.addresses.toSorted((a, b) => Number(b === 1) - Number(a === 1))) {
       search.onAddress(address);
-      for (const protocol of PROTOCOLS.filter(({ highestAddress }) => address <= highestAddress)) {
+      for (const protocol of protocols.filter(({ highestAddress }) => address <= highestAddress)) {
         const sighting = await recognise({ bus, address, timeoutMs, cancellation }, protocol);
         if (portError) throw portError;
         if (sighting) search.onSighting(sighting);
+        if (sighting && protocol.alone) return;
       }
     }
   } finally {
@@ -62,21 +66,26 @@ export async function scanLine({ clock, trace, cancellation }: Access, search: S
 
 /** A bench file for the instruments that have a model. The first supply is "psu", as in the plans of `init`. */
 export function benchFileFor(port: string, baud: number, sightings: readonly Sighting[]): string {
-  const counts = { psu: 0, pressure: 0 };
+  const counts = new Map<string, number>();
   const devices = sightings.flatMap((sighting) => {
-    const { model, address, protocol } = sighting;
+    const { model, address, protocol, parts = [{}] } = sighting;
     if (!model) return [];
-    const stem = model.kind === "supply" ? "psu" : "pressure";
-    const number = ++counts[stem];
-    const device = {
-      model: model.name,
-      bus: "main",
-      address,
-      protocol: model.protocols.length > 1 ? protocol : undefined,
-      ...ownKeysOf(sighting),
-      max: needsCeilings(model) ? GUESSED_CEILINGS : undefined,
-    };
-    return [[number === 1 ? stem : `${stem}${number}`, device] as const];
+    const stem = model.kind === "supply" ? "psu" : model.kind;
+    return parts.map((part) => {
+      const number = (counts.get(stem) ?? 0) + 1;
+      counts.set(stem, number);
+      const device = {
+        model: model.name,
+        bus: "main",
+        address: protocolNamed(protocol).alone ? undefined : address,
+        protocol: model.protocols.length > 1 ? protocol : undefined,
+        ...ownKeysOf({ ...sighting, ...part }),
+        max: needsCeilings(model) ? GUESSED_CEILINGS : undefined,
+      };
+      return [number === 1 ? stem : `${stem}${number}`, device] as const;
+    });
   });
-  return `${JSON.stringify({ buses: { main: { port, baud } }, devices: Object.fromEntries(devices) }, null, 2)}\n`;
+  const isSocket = isGateway(port) && sightings.some(({ model }) => model?.line?.socket);
+  const main = { port, baud: isSocket ? undefined : baud };
+  return `${JSON.stringify({ buses: { main }, devices: Object.fromEntries(devices) }, null, 2)}\n`;
 }

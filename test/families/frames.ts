@@ -49,12 +49,14 @@ export const OTHERS = {
 
 /** A frame as it is written above: a line of text, or bytes in hex. */
 export function bytesOf(frame: string) {
-  return frame.startsWith(":") ? Buffer.from(frame, "latin1") : Buffer.from(frame.replaceAll(" ", ""), "hex");
+  return frame.startsWith(":") || /[^\da-f ]/i.test(frame)
+    ? Buffer.from(frame, "latin1")
+    : Buffer.from(frame.replaceAll(" ", ""), "hex");
 }
 
 export function spell(bytes: Uint8Array) {
   const text = Buffer.from(bytes).toString("latin1");
-  if (/^:\d\d[ -~]*\r?\n$/.test(text)) return text;
+  if (/^(:\d\d[ -~]*\r?\n|[ -~]+\r?\n+|[ -~]*[G-Z.][ -~]*)$/.test(text)) return text;
   return Buffer.from(bytes)
     .toString("hex")
     .toUpperCase()

@@ -1,17 +1,21 @@
 // The same invariants for every model, with its driver talking to its simulator.
 import { describe, expect, test } from "vitest";
 import { isNumeric } from "../../src/core/channel.js";
-import { MODELS } from "../../src/families/list.js";
+import { MODELS, protocolNamed } from "../../src/families/list.js";
+import { MODE_OF } from "../../src/instruments/load.js";
 import { highestProtection } from "../../src/instruments/supply.js";
 import { CEILINGS } from "../bench/support.js";
 import { rig } from "../sim/support.js";
 import { stationOf, ticket } from "./support.js";
+
+const isAlone = ({ protocols }) => protocolNamed(protocols[0]).alone;
 
 const VARIANTS = MODELS.flatMap((model) => {
   const entry = { model: model.name, ...(model.family === "mps" && { max: CEILINGS }) };
   const wirings = model.protocols.map((protocol) => ({ protocol }));
   if (model.family === "dps") wirings.push({ writeFunction: 6 });
   if (model.family === "dpm") wirings.push({ lineEnd: "lf" });
+  if (model.part) wirings.push({ channel: 2 });
   return wirings.map((wiring) => [`${model.name} ${JSON.stringify(wiring)}`, model, { ...entry, ...wiring }]);
 });
 
@@ -37,21 +41,25 @@ describe.each(VARIANTS)("%s", (_, model, entry) => {
 
   test("identifies and reads without writing, and gives a value for every channel", async () => {
     const { driver, state } = await connect();
+    expect(state().writes).toBe(0);
     await driver.inspect?.(ticket);
     const reading = await driver.read(ticket);
     expect(Object.keys(reading).sort()).toEqual(model.channels.map(({ name }) => name).sort());
     for (const channel of model.channels) {
       if (channel.kind === "state") expect(channel.states).toContain(reading[channel.name]);
+      else if (model.kind === "load" && /^(resistance|power|voltage)Set$/.test(channel.name))
+        expect(reading[channel.name]).toBeNull();
       else expect(reading[channel.name]).toBeTypeOf(isNumeric(channel) ? "number" : "boolean");
     }
-    expect(state()).toMatchObject({ writes: 0, misuses: [] });
+    // A meter has to be told what to measure.
+    expect(state()).toMatchObject({ ...(model.kind !== "meter" && { writes: 0 }), misuses: [] });
   });
 
-  test("has two harmless probes whose replies cannot be confused", async () => {
+  test("has harmless probes whose replies cannot be confused: two, or its identity", async () => {
     const { bench, ask, state } = await connect();
     const { probes } = model.rules(bench.devices.get("unit"));
     for (const probe of probes) await stationOf(ask).send(probe);
-    expect(new Set(probes.map(({ shape }) => shape)).size).toBe(2);
+    expect(new Set(probes.map(({ shape }) => shape)).size).toBe(isAlone(model) ? 1 : 2);
     expect(state().writes).toBe(0);
   });
 
@@ -61,7 +69,7 @@ describe.each(VARIANTS)("%s", (_, model, entry) => {
       const { ask } = await rig({ other: { model: other.name, protocol: "modbus", max: other.rating && CEILINGS } });
       const context = { name: "unit", address: 1, protocol: model.protocols[0], ...entry, station: stationOf(ask) };
       await expect(model.driver(context).identify(ticket)).rejects.toMatchObject({
-        code: context.protocol === "simple" ? "LINK" : "WRONG_INSTRUMENT",
+        code: context.protocol !== "modbus" ? "LINK" : "WRONG_INSTRUMENT",
       });
     }
   });
@@ -73,6 +81,51 @@ describe.each(VARIANTS)("%s", (_, model, entry) => {
       await driver.configure({ [setting]: SETTINGS[setting] }, ticket);
       expect(state().writes).toBeGreaterThan(0);
       expect(state().misuses).toEqual([]);
+    });
+  }
+
+  if (isAlone(model)) {
+    test("takes no other model of its kind of line for itself, and writes nothing to it", async () => {
+      const other = { korad: model.rating?.voltage === 60 ? "KA3005P" : "72-2550" }[model.family];
+      const stranger = other ?? (model.kind === "meter" ? "KEL103" : "34465A");
+      const { ask, sim } = await rig({ other: { model: stranger } });
+      const identity = model.driver({ name: "unit", ...entry, station: stationOf(ask) }).identify(ticket);
+      await expect(identity).rejects.toThrow(new RegExp(`calls itself .*${stranger}.*Nothing was written`));
+      expect(sim.unit("other").state().writes).toBe(0);
+    });
+  }
+
+  if (model.kind === "meter") {
+    test("reads what its leads are on", async () => {
+      const { driver } = await connect({ value: "4.9876 V" });
+      expect(await driver.read(ticket)).toEqual({ voltage: 4.9876 });
+    });
+  }
+
+  if (model.kind === "load") {
+    test.each(Object.keys(model.modes))("holds the least and the most %s, with its input off", async (level) => {
+      const { driver, state } = await connect();
+      for (const value of [model.modes[level].max, model.modes[level].min, 12.5]) {
+        await driver.writeLevel(level, value, ticket);
+        expect(await driver.read(ticket)).toMatchObject({
+          [`${level}Set`]: value,
+          mode: MODE_OF[level],
+          output: false,
+        });
+      }
+      expect(state().misuses).toEqual([]);
+    });
+
+    test("stays on for a new level, and is off before its mode changes", async () => {
+      const source = { battery: { capacity: "1000 Ah", empty: "11.999 V", full: "12 V", resistance: "0.1 ohm" } };
+      const { driver, state } = await connect({ source });
+      await driver.writeLevel("current", 1, ticket);
+      await driver.writeOutput(true, ticket);
+      await driver.writeLevel("current", 6, ticket);
+      expect(await driver.read(ticket)).toMatchObject({ output: true, current: 6, voltage: expect.closeTo(11.4) });
+      await driver.writeLevel("resistance", 100, ticket);
+      expect(await driver.readOutput(ticket)).toBe(false);
+      expect(state()).toMatchObject({ highestCurrent: 6, misuses: [] });
     });
   }
 

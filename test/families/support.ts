@@ -12,6 +12,7 @@ export function stationOf(answer) {
     async send(request) {
       const sent = spell(request.bytes);
       const reply = await answer(sent);
+      if (request.unanswered) return undefined;
       const found = reply === undefined ? undefined : request.find(bytesOf(reply), 0);
       if (!found) throw new BenchseqError("LINK", `No reply to ${JSON.stringify(sent)} in ${JSON.stringify(reply)}.`);
       if ("refusal" in found) throw new Refusal(found.refusal, found.cause);

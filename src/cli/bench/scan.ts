@@ -84,7 +84,8 @@ function simulatedBus({ buses }: Bench, written: string): BusConfig {
 }
 
 function describe({ address, protocol, name, model, note }: Sighting, baud: number): string {
-  const found = `Found at address ${address}, ${baud} baud, ${protocolNamed(protocol).title}: ${name}.`;
+  const { title, alone } = protocolNamed(protocol);
+  const found = `Found ${alone ? "in" : `at address ${address}, ${baud} baud,`} ${title}: ${name}.`;
   if (!note) return found;
   if (!model) return `${found}\n  ${note}. It is left out of the bench file.`;
   const { voltage, current } = GUESSED_CEILINGS;
@@ -99,12 +100,14 @@ async function printBench(port: string, found: ReadonlyMap<number, Sighting[]>, 
     throw new BenchseqError(
       "LINK",
       `Nothing answered on ${port} at ${options.addresses}. Check that the instruments have power and that the wires ` +
-        "are not swapped. Then try more --addresses, another --baud, or a longer --timeout.",
+        "are not swapped. Then try more --addresses, another --baud (many USB instruments use 115200), or a longer --timeout.",
     );
   }
   if (best.sightings.length === 0) throw new BenchseqError("WRONG_INSTRUMENT", "No supported instrument answered.");
   if (found.size > 1) say(`A line has one baud. This file is for ${best.baud}: set the other instruments to that.`);
   say(`Here is a bench file for ${count(best.sightings.length, "instrument")}. Give each supply "max" ceilings.`);
+  if (best.sightings.some(({ parts = [] }) => parts.length > 1))
+    say("Each output is a device. Remove those that this bench must never touch.");
   await stderr.flushed();
   stdout.write(benchFileFor(port, best.baud, best.sightings));
 }

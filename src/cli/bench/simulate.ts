@@ -6,6 +6,7 @@ import { isModbusTcp } from "../../bus/tcp.js";
 import { BenchseqError, invalidInput } from "../../core/errors.js";
 import { realClock } from "../../core/real-clock.js";
 import { quote } from "../../core/text.js";
+import { protocolNamed } from "../../families/list.js";
 import { wholeNumber } from "../../input/fields.js";
 import { type Served, serveOnSerial, serveOnTcp } from "../../sim/serve.js";
 import { simulate } from "../../sim/simulation.js";
@@ -40,6 +41,7 @@ export async function serveSimulation(path: string, options: { serial?: string[]
       simulation.transport(name),
       firstPort ? firstPort + tcpPorts++ : (firstPort ?? loopbackPort(port)),
       isModbusTcp(port),
+      bus.socket,
     );
   }
 
@@ -74,5 +76,9 @@ function parseSerial(written: string, { buses }: Bench): [bus: string, path: str
 
 function devicesOn(bus: string, bench: Bench): string {
   const devices = [...bench.devices.values()].filter((device) => device.bus.name === bus);
-  return devices.map(({ name, model, address }) => `${name} (${model.name} at ${address})`).join(", ");
+  const shown = devices.map(({ name, model, address, protocol }) => {
+    const output = model.part === undefined ? "" : `, output ${model.part}`;
+    return `${name} (${model.name}${protocolNamed(protocol).alone ? output : ` at ${address}`})`;
+  });
+  return shown.join(", ");
 }
