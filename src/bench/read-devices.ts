@@ -66,7 +66,7 @@ function builtInModel(written: string): Model {
   if (model) return model;
   const names = MODELS.map(({ name }) => name);
   throw invalidInput(
-    `There is no model ${quote(written)}. ${suggest(written, names)} For another Modbus sensor or SCPI instrument, name a .json profile.`,
+    `There is no model ${quote(written)}. ${suggest(written, names)} For another instrument, name a .json profile.`,
   );
 }
 

@@ -10,8 +10,10 @@ import { stationOf, ticket } from "./support.js";
 
 const isAlone = ({ protocols }) => protocolNamed(protocols[0]).alone;
 
-const VARIANTS = MODELS.flatMap((model) => {
-  const entry = { model: model.name, ...(model.family === "mps" && { max: CEILINGS }) };
+const VARIANTS = MODELS.filter(({ kind }) => kind !== "console").flatMap((listed) => {
+  const relays = listed.kind === "relays" && { relays: { fan: 0 } };
+  const model = relays ? listed.fit(relays) : listed;
+  const entry = { model: model.name, ...relays, ...(model.family === "mps" && { max: CEILINGS }) };
   const wirings = model.protocols.map((protocol) => ({ protocol }));
   if (model.family === "dps") wirings.push({ writeFunction: 6 });
   if (model.family === "dpm") wirings.push({ lineEnd: "lf" });
@@ -57,9 +59,11 @@ describe.each(VARIANTS)("%s", (_, model, entry) => {
 
   test("has harmless probes whose replies cannot be confused: two, or its identity", async () => {
     const { bench, ask, state } = await connect();
-    const { probes } = model.rules(bench.devices.get("unit"));
+    const rules = model.rules(bench.devices.get("unit"));
+    // Not every relay board answers a read of another shape, so its one probe is a guess.
+    const probes = model.kind === "relays" ? [rules.guessedProbe] : rules.probes;
     for (const probe of probes) await stationOf(ask).send(probe);
-    expect(new Set(probes.map(({ shape }) => shape)).size).toBe(isAlone(model) ? 1 : 2);
+    expect(new Set(probes.map(({ shape }) => shape)).size).toBe(isAlone(model) || model.kind === "relays" ? 1 : 2);
     expect(state().writes).toBe(0);
   });
 

@@ -19,13 +19,17 @@ function found(pattern, inPath) {
 const isSimulated = (path) => /\/simulated(\.ts$|\/)/.test(path);
 
 test("no code outside the families names one, but for the starter files", () => {
-  const ids = FAMILIES.filter(({ models }) => models.length > 0).map(({ id }) => id);
+  // These are also the names of kinds of device, or everyday words.
+  const isOwn = (word) => !["relays", "console", "exclusive", "channel", "measures", "range"].includes(word);
+  const ids = FAMILIES.filter(({ id, models }) => models.length > 0 && isOwn(id)).map(({ id }) => id);
   const words = [
     ...ids.map(
       (id) => `\\b${id}|${id.toUpperCase()}(?<![A-Z]${id.toUpperCase()})|${id[0].toUpperCase()}${id.slice(1)}`,
     ),
-    ...Object.keys(BENCH_KEYS).map((key) => `\\b${key}\\b`),
-    ...PROTOCOLS.filter((protocol) => protocol !== MODBUS).map(({ name }) => `"${name}"`),
+    ...Object.keys(BENCH_KEYS)
+      .filter(isOwn)
+      .map((key) => `\\b${key}\\b`),
+    ...PROTOCOLS.filter((protocol) => protocol !== MODBUS && isOwn(protocol.name)).map(({ name }) => `"${name}"`),
     'family [!=]== "',
   ];
   const isOutside = (path) => !path.startsWith("families/") && path !== "setup/starter.ts";

@@ -100,5 +100,6 @@ test("a sensor that gives zeros for every register is no supply, and off writes 
   }, access.clock);
   expect(await scan(access, line, [1])).toMatchObject([{ name: "an unknown Modbus device" }]);
   await switchAllOff({ ...access, simulation: { transport: () => line } }, [device("mps")], () => undefined);
-  expect([...functions].filter(Boolean)).toEqual([3]);
+  // Both are reads: of registers, and of coils.
+  expect([...functions].filter(Boolean)).toEqual([3, 1]);
 });

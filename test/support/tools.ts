@@ -4,6 +4,7 @@ const PROBES = {
   socat: ["socat", "-V"],
   mbpoll: ["mbpoll", "-h"],
   pymodbus: ["/usr/bin/python3", "-c", "import pymodbus, serial, serial_asyncio"],
+  sigrok: ["sigrok-cli", "--version"],
   bash: ["bash", "-c", "ulimit -f"],
   ps: ["ps", "-A", "-o", "pid="],
   sha256sum: ["sha256sum", "--version"],
