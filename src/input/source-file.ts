@@ -4,6 +4,7 @@ import { type BenchseqError, hasCode, invalidInput, messageOf, systemCode } from
 import { garbledAt } from "./encoding.js";
 
 const MAX_FILE_MB = 5;
+const PICTURE = /\.(png|jpe?g|gif|webp|bmp)$/i;
 
 /** A user's file as it was read. The record keeps these very bytes. */
 export interface SourceFile {
@@ -18,17 +19,17 @@ export function displayPath(path: string): string {
   return fromHere === "" || fromHere.startsWith("..") || isAbsolute(fromHere) ? path : fromHere;
 }
 
-export function readSourceFile(path: string): SourceFile {
+export function readSourceFile(path: string, maxMb = MAX_FILE_MB): SourceFile {
   const absolute = resolve(path);
   const refuse = (message: string): BenchseqError => invalidInput([{ file: displayPath(absolute), message }]);
   try {
     const stats = statSync(absolute);
     if (!stats.isFile()) throw refuse("This is not a file. Name the file itself.");
-    if (stats.size > MAX_FILE_MB * 1024 * 1024) {
-      throw refuse(`The file is larger than the limit of ${MAX_FILE_MB} MB. Check that it is the right one.`);
+    if (stats.size > maxMb * 1024 * 1024) {
+      throw refuse(`The file is larger than the limit of ${maxMb} MB. Check that it is the right one.`);
     }
     const bytes = readFileSync(absolute);
-    const garbled = garbledAt(bytes);
+    const garbled = PICTURE.test(absolute) ? -1 : garbledAt(bytes);
     if (garbled < 0) return { path: absolute, bytes };
     const before = bytes.toString("latin1", 0, garbled).split(/\r\n?|\n/);
     const place = { file: displayPath(absolute), line: before.length, column: (before.at(-1) ?? "").length + 1 };

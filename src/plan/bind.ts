@@ -41,7 +41,7 @@ export function bindPlan(document: Runnable, params: Params, binding: Binding): 
     expectedMs: Math.round(effect.durationMs + aroundRunMs(devices.values())) || null,
     reaches: preflight.reaches,
     warnings: [...misread, ...marks, ...preflight.warnings].map(formatProblem),
-    start: (context) => startRun(document, params, around, context, new Set(warned)),
+    start: (context) => startRun(document, params, { ...around, running: true }, context, new Set(warned)),
   };
 }
 

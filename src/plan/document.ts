@@ -1,6 +1,7 @@
 import type { Location, Problem } from "../core/errors.js";
 import type { Located } from "../input/json-file.js";
 import type { SourceFile } from "../input/source-file.js";
+import type { DataFiles } from "./data-files.js";
 import type { StepTree } from "./json/tree.js";
 import type { Declarations } from "./schema/header.js";
 
@@ -15,6 +16,8 @@ export interface PlanFile extends Located {
   /** The modules that a script imports. */
   modules: readonly SourceFile[];
   mentions: readonly Mention[];
+  /** The strings in a script that could name a table or a picture. */
+  literals?: readonly string[];
   hasCleanup: boolean;
 }
 
@@ -22,6 +25,7 @@ export interface PlanFile extends Located {
 export interface PlanDocument extends PlanFile, Declarations {
   /** By the path as written. One that could not be read is absent, and `problems` says why. */
   includes: ReadonlyMap<string, this>;
+  files: DataFiles;
   /** The devices whose kind is none that exists. `problems` says so, and "sensor" stands in. */
   misdeclared: ReadonlySet<string>;
   problems: readonly Problem[];

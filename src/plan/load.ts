@@ -1,5 +1,6 @@
-import { parse } from "node:path";
+import { dirname, parse, resolve } from "node:path";
 import { invalidInput } from "../core/errors.js";
+import type { SourceFile } from "../input/source-file.js";
 import type { ParamValue } from "../record/events.js";
 import { bindPlan } from "./bind.js";
 import { allDocuments } from "./document.js";
@@ -9,8 +10,14 @@ import { readDocument } from "./read.js";
 import { substitute } from "./variables.js";
 
 /** Reads a plan in either language. Problems that leave it readable wait for `bind`, which reports them all at once. */
-export async function loadPlan(path: string, given: Readonly<Record<string, ParamValue>>): Promise<Plan> {
-  const document = await readDocument(path);
+export async function loadPlan(
+  path: string,
+  given: Readonly<Record<string, ParamValue>>,
+  /** For a record's copy: the folder that the plan was run from. */
+  formerFolder?: string,
+): Promise<Plan> {
+  const moved = formerFolder === undefined ? undefined : { from: formerFolder, to: dirname(resolve(path)) };
+  const document = await readDocument(path, moved);
   const { params, flaws } = settleParams(document.params, given);
   if (flaws.length > 0) {
     throw invalidInput(flaws.map((flaw) => ({ ...document.locate(["params", ...flaw.path]), message: flaw.message })));
@@ -21,15 +28,17 @@ export async function loadPlan(path: string, given: Readonly<Record<string, Para
     if (typeof written !== "string" && typeof written !== "number") return null;
     return String(document.tree ? substitute(written, new Map(Object.entries(params))).value : written);
   };
-  const files = [...allDocuments(document)].flatMap(({ file, modules }) => [file, ...modules]);
-  const imports = new Map(files.map((file) => [file.path, file]));
-  imports.delete(document.file.path);
   return {
     name: text("name") || parse(path).name,
     version: text("version"),
     description: text("description"),
     file: document.file,
-    imports: [...imports.values()],
+    get imports(): SourceFile[] {
+      const all = [...allDocuments(document)].flatMap(({ file, modules, files }) => [file, ...modules, ...files.all]);
+      const imports = new Map(all.map((file) => [file.path, file]));
+      imports.delete(document.file.path);
+      return [...imports.values()];
+    },
     devices: document.devices,
     params,
     bind: (binding) => bindPlan(document, params, binding),

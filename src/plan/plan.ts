@@ -103,7 +103,7 @@ export interface Plan {
   version: string | null;
   description: string | null;
   file: SourceFile;
-  /** Everything else that it imports or includes. */
+  /** Everything else that it imports or includes and, once it has been bound, its tables and pictures. */
   imports: readonly SourceFile[];
   devices: Readonly<Record<string, DeviceKind>>;
   params: Readonly<Record<string, ParamValue>>;

@@ -4,6 +4,7 @@ import { basename, dirname, resolve } from "node:path";
 import { hasCode, invalidInput, type Location, type Problem } from "../core/errors.js";
 import { quote } from "../core/text.js";
 import { check, locateFlaws, parseFile } from "../input/validate.js";
+import { DataFiles, type Moved } from "./data-files.js";
 import type { Mention, PlanDocument, PlanFile } from "./document.js";
 import { readJsonPlan } from "./json/read.js";
 import type { Opener, Runnable } from "./runtime/scope.js";
@@ -48,6 +49,7 @@ function firstPlaces(mentions: readonly Mention[]): Map<string, Location> {
 /** Throws `INVALID_INPUT` only if the file itself is beyond checking. What is wrong below it goes in `problems`. */
 export async function readDocument(
   path: string,
+  moved?: Moved,
   trail: readonly string[] = [],
   known = new Map<string, Promise<Runnable>>(),
 ): Promise<Runnable> {
@@ -66,7 +68,7 @@ export async function readDocument(
     if (chain.length > MAX_INCLUDE_DEPTH) {
       throw invalidInput(`Includes nest deeper than the limit of ${MAX_INCLUDE_DEPTH}. Flatten them.`);
     }
-    const document = known.get(target) ?? readDocument(target, chain, known);
+    const document = known.get(target) ?? readDocument(target, moved, chain, known);
     known.set(target, document);
     return document;
   }
@@ -85,5 +87,7 @@ export async function readDocument(
       }
     }
   }
-  return { ...file, ...declared, includes, problems };
+  const files = new DataFiles(file.file.path, moved);
+  files.foresee(file.literals ?? []);
+  return { ...file, ...declared, includes, files, problems };
 }

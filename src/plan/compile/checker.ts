@@ -4,10 +4,12 @@ import { hasCode } from "../../core/errors.js";
 import { suggest } from "../../core/suggest.js";
 import { quote } from "../../core/text.js";
 import type { KeyPath } from "../../input/json-file.js";
+import type { SourceFile } from "../../input/source-file.js";
 import { check, type Flaw } from "../../input/validate.js";
 import { type DeviceSpec, isSupply, type SupplyModel } from "../../instruments/instrument.js";
 import { hasLevels, type LevelModel } from "../../instruments/levels.js";
 import type { OnFail } from "../criteria.js";
+import type { DataFiles } from "../data-files.js";
 import { namesIn } from "../variables.js";
 import type { WroteOption } from "./options.js";
 
@@ -22,6 +24,10 @@ export interface Surroundings {
   onFail: OnFail;
   /** As in `Binding`. */
   resumed?: boolean;
+  /** Those of the plan file that holds the step. */
+  files?: DataFiles;
+  /** False during the preflight. */
+  running?: boolean;
 }
 
 /** What a step's author wrote, as opposed to what was filled in. */
@@ -90,6 +96,12 @@ export class Checker {
       if (!hasCode(error, "INVALID_INPUT")) throw error;
       return this.flag(path, error.message);
     }
+  }
+
+  /** A table or a picture beside the plan. Asking for it in the preflight is what puts it in the record. */
+  file(written: string, path: KeyPath): SourceFile | undefined {
+    const { files, running } = this.around;
+    return this.attempt(path, () => files?.get(written, running));
   }
 
   device(name: string, path: KeyPath = ["device"]): DeviceSpec | undefined {

@@ -34,7 +34,7 @@ export function compileHeader(document: PlanDocument, variables: Variables, oute
     : checkIt(written);
   return {
     ...header,
-    around: { ...outer, devices, onFail },
+    around: { ...outer, devices, onFail, files: document.files },
     problems: locateFlaws(flaws, document),
     warnings: locateFlaws(warnings, document),
   };

@@ -100,7 +100,9 @@ export class Preflight {
     }
 
     this.#history.loseTrack();
+    document.files.foresee([...params.values()]);
     for (const included of document.includes.values()) {
+      included.files.foresee(Object.values(included.params));
       if (this.#visits++ < THOROUGH_VISITS) this.#included(included, unknownParams(included), place);
     }
     return { header, effect: UNKNOWN_EFFECT };

@@ -3,6 +3,7 @@ import { realClock } from "../../core/real-clock.js";
 import { decodeText } from "../../input/encoding.js";
 import type { KeyPath } from "../../input/json-file.js";
 import { readSourceFile } from "../../input/source-file.js";
+import { DATA_FILE } from "../data-files.js";
 import type { Mention, PlanFile } from "../document.js";
 import type { Opener } from "../runtime/scope.js";
 import { CALLS } from "../steps/list.js";
@@ -28,6 +29,7 @@ export async function readScriptPlan(path: string): Promise<PlanFile & Opener> {
       value: output.header,
       locate: (keys) => ({ ...places.wholeFile, ...findKeys(text, keys) }),
       mentions: Object.entries(CALLS).flatMap(([step, { file: key }]) => (key ? findMentions(script, step, key) : [])),
+      literals: literalsIn(script).filter((text) => DATA_FILE.test(text)),
       hasCleanup: output.header?.cleanup === true,
       open: (params, context) => new ScriptProgram(script, params, context),
     };
@@ -37,6 +39,10 @@ export async function readScriptPlan(path: string): Promise<PlanFile & Opener> {
 }
 
 const LITERAL = /(?:("(?:[^"\\\n]|\\["\\])*")|`([^`$\\]*)`)/;
+
+function literalsIn({ code }: Bundle): string[] {
+  return [...code.matchAll(/["`]([^"`\n]+\.\w{3,4})(?=["`])/g)].map(([, text = ""]) => text.replaceAll("\\\\", "\\"));
+}
 
 /** Looks in the bundle, where comments are gone and strings have one spelling. */
 function findMentions({ code, places }: Bundle, step: string, key: string): Mention[] {

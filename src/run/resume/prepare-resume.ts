@@ -53,7 +53,7 @@ export async function prepareResume(records: readonly string[], options: CommonO
     if (options.sign === undefined && existsSync(join(folder, SIGNATURE_FILE))) {
       say(`${basename(folder)} is signed, but the new record will not be. To sign it, give --sign KEY.`);
     }
-    const plan = await loadPlan(join(folder, SOURCE_FOLDER, start.plan.file), start.params);
+    const plan = await loadPlan(join(folder, SOURCE_FOLDER, start.plan.file), start.params, start.folders?.plan);
     // Prompts that lie behind the break need nobody, and one that lies ahead is refused when it comes.
     const binding = bindUnit(plan, bench, start.slot, true, true);
     checkInstruments(folder, start, binding);
