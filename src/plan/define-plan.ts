@@ -175,6 +175,19 @@ export interface UnitConsole {
   ask(question: Question & { send?: string }): Promise<CheckResult<string>>;
 }
 
+/** With a limit, the answer is a check. */
+type PromptOptions = (Judged<Limit> | { name?: string }) & {
+  type?: "text" | "confirm" | "yesNo" | "number" | "choice";
+  choices?: readonly string[];
+  /** For a number: the unit in which it is typed, and returned. */
+  unit?: string;
+  /** A picture beside the plan. Write its path in quotes, so that it is found before the run. */
+  image?: string;
+  as?: string;
+  default?: Value;
+  timeout?: Duration;
+};
+
 type Range<Step> = { from: Step; to: Step; by: Step };
 
 /** Lets a helper that takes a plain `Test` be given any plan's. */
@@ -223,7 +236,9 @@ export interface Test<D extends Devices = AnyDevices, P = Params> {
   /** Runs another plan. Write its path in quotes, right in the call, so that it is found before the run. */
   include(plan: string, options?: BlockOptions<D> & { params?: Params }): Promise<void>;
   /** Asks the operator. With nobody there, the answer is the default. */
-  prompt(text: string, options?: { as?: string; default?: Value; timeout?: Duration }): Promise<string>;
+  prompt(text: string, options: PromptOptions & { type: "yesNo" }): Promise<boolean>;
+  prompt(text: string, options: PromptOptions & ({ type: "number" } | { unit: string })): Promise<number>;
+  prompt(text: string, options?: PromptOptions): Promise<string>;
   /** Runs one of the bench's tools, and passes on exit code 0. `value` is its standard output, trimmed. */
   exec(tool: string, args: Arguments, options?: Errand): Promise<CheckResult<string>>;
   exec(tool: string, options?: Errand & { args?: Arguments }): Promise<CheckResult<string>>;
@@ -255,6 +270,8 @@ export interface PlanDefinition<D extends Devices = Devices, P extends Params = 
   description?: string;
   /** The bench's devices that the plan uses, and what each must be. */
   devices: D;
+  /** `pattern` is a regular expression that every serial number must match, as a whole. */
+  dut?: { pattern?: string };
   /** Defaults. Change them with `--param`. */
   params?: P;
   /** How often to record readings: a duration, "fastest" or "off", for all devices or by name. 1 s, if absent. */

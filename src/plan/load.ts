@@ -7,6 +7,7 @@ import { allDocuments } from "./document.js";
 import { settleParams } from "./params.js";
 import type { Plan } from "./plan.js";
 import { readDocument } from "./read.js";
+import { header } from "./schema/header.js";
 import { substitute } from "./variables.js";
 
 /** Reads a plan in either language. Problems that leave it readable wait for `bind`, which reports them all at once. */
@@ -23,15 +24,20 @@ export async function loadPlan(
     throw invalidInput(flaws.map((flaw) => ({ ...document.locate(["params", ...flaw.path]), message: flaw.message })));
   }
 
+  const written = (key: string): unknown => {
+    const value = (document.value as Record<string, unknown>)[key];
+    return document.tree ? substitute(value, new Map(Object.entries(params))).value : value;
+  };
   const text = (key: string): string | null => {
-    const written = (document.value as Record<string, unknown>)[key];
-    if (typeof written !== "string" && typeof written !== "number") return null;
-    return String(document.tree ? substitute(written, new Map(Object.entries(params))).value : written);
+    const value = written(key);
+    return ["string", "number", "boolean"].includes(typeof value) ? String(value) : null;
   };
   return {
     name: text("name") || parse(path).name,
     version: text("version"),
     description: text("description"),
+    // One that is unsound is reported with the rest of the header.
+    dutPattern: header.shape.dut.safeParse(written("dut")).data?.pattern ?? null,
     file: document.file,
     get imports(): SourceFile[] {
       const all = [...allDocuments(document)].flatMap(({ file, modules, files }) => [file, ...modules, ...files.all]);

@@ -102,6 +102,8 @@ export interface Plan {
   name: string;
   version: string | null;
   description: string | null;
+  /** What a serial number must match. */
+  dutPattern: RegExp | null;
   file: SourceFile;
   /** Everything else that it imports or includes and, once it has been bound, its tables and pictures. */
   imports: readonly SourceFile[];

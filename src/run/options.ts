@@ -4,6 +4,18 @@ import type { CsvStyle, JournalEvent, ParamValue } from "../record/events.js";
 /** A question that a `prompt` step puts to the operator. */
 export interface Question {
   text: string;
+  type: "text" | "confirm" | "yesNo" | "number" | "choice";
+  choices?: readonly string[];
+  /** For a number: the unit that a bare one is in. */
+  unit?: string;
+  /** A picture to show with it. */
+  image?: { name: string; bytes: Uint8Array };
+  /** Why the last answer could not be read, if it is being asked again. */
+  problem?: string;
+  /** True if `answer` could be read. */
+  accepts(answer: string): boolean;
+  /** Call it at once if the question has to wait its turn. The timeout starts when the function that it returns is called. */
+  queue(): () => void;
   /** What an empty answer stands for. */
   default: string | undefined;
   /** False if the plan only waits for a go-ahead. */

@@ -133,6 +133,8 @@ export async function loadUnits(
     if (slot !== null && !trimSerial(dut ?? ""))
       problems.add({ message: `The serial number in slot ${slot} is empty. Give one.` });
     const serial = trimSerial(dut ?? "") || null;
+    if (serial !== null && plan.dutPattern?.test(serial) === false)
+      problems.add({ message: mismatch(serial, plan.dutPattern) });
     const known = serial ?? (simulated ? undefined : null);
     const binding = await problems.attempt(() => bindUnit(plan, bench, slot, canAsk, false, known));
     if (binding) units.push({ slot, dut: serial, operator, meta, csv, seed, plan, ...binding });
@@ -140,6 +142,11 @@ export async function loadUnits(
   for (const message of clashes(units)) problems.add({ message });
   problems.throwIfAny();
   return { bench, units };
+}
+
+export function mismatch(serial: string, { source }: RegExp): string {
+  const pattern = source.slice("^(?:".length, -")$".length);
+  return `The serial number ${quote(serial)} does not match the plan's pattern, ${pattern}. Check the unit's label.`;
 }
 
 export async function prepareRun(options: RunOptions | RackOptions): Promise<PreparedRun> {

@@ -1,7 +1,9 @@
 import { constants } from "node:os";
+import { basename } from "node:path";
 import type { OpenBench } from "../bench/open-bench.js";
+import { readAnswer } from "../core/answers.js";
 import type { Cancellation } from "../core/cancellation.js";
-import { type Clock, within } from "../core/clock.js";
+import type { Clock } from "../core/clock.js";
 import { realClock } from "../core/real-clock.js";
 import { type Stop, stopFor } from "../engine/context.js";
 import { Engine } from "../engine/engine.js";
@@ -17,7 +19,7 @@ import { closeRecord, loadReports } from "./close-record.js";
 import type { Guard } from "./guard/client.js";
 import { openRunOf, Registration } from "./guard/registration.js";
 import type { OpenRecord } from "./open-record.js";
-import type { CommonOptions } from "./options.js";
+import type { CommonOptions, Question } from "./options.js";
 import type { PreparedBench, Unit } from "./prepare.js";
 import { Workshop } from "./tools/workshop.js";
 
@@ -63,12 +65,18 @@ function abortedBy({ reason }: AbortSignal): Stop {
 
 function asker(options: CommonOptions, slot: string | null, clock: Clock): Ask | undefined {
   if (!options.ask) return undefined;
-  return async (prompt, signal) => {
-    const question = { text: prompt.text, default: prompt.default, wantsAnswer: prompt.as !== null, slot, signal };
+  return async (prompt, { withdrawn: signal, problem, queue, timed }) => {
+    const { text, type, choices, unit } = prompt;
+    const question: Question = {
+      ...{ text, type, choices, unit, problem, slot, signal, queue },
+      image: prompt.image && { name: basename(prompt.image.path), bytes: prompt.image.bytes },
+      default: prompt.default,
+      wantsAnswer: type !== "confirm",
+      accepts: (typed) => "value" in readAnswer(typed, prompt) || (typed === "" && prompt.default !== undefined),
+    };
     const answer = (async () => (await options.ask?.(question))?.toString())().catch(() => undefined);
     // Virtual time waits for a person, so there the timeout runs on the real clock.
-    const limited =
-      clock.virtual && prompt.timeoutMs !== undefined ? within(realClock, prompt.timeoutMs, answer) : answer;
+    const limited = clock.virtual ? timed(realClock, answer) : answer;
     const withdrawn = new Promise<undefined>((resolve) => signal.addEventListener("abort", () => resolve(undefined)));
     return clock.hold(Promise.race([limited, withdrawn]));
   };

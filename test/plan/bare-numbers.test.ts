@@ -102,14 +102,6 @@ await test.check("b", 1.2, { min: "100 mA", max: 500 });`),
   expect(error.message).toMatch(/plan.ts:4.*"500 mA" or "500 A"/);
 });
 
-test("a prompt's answer is compared with its default", async () => {
-  const files = json([{ do: "prompt", text: "Limit?", as: "p", default: "400 mA" }, current({ max: P })]);
-  const { error, commands } = await play(files, { answer: () => "500" });
-  expect(error.message).toMatch(/The answer 500 has no unit/);
-  expect(commands).toHaveLength(1);
-  expect((await play(files, { answer: () => "0.5" })).error).toBeUndefined();
-});
-
 test("a run that has begun with such a number goes on, with a warning", async () => {
   const files = withParam("400 mA", current({ min: "100 mA", max: P }));
   const options = { params: { p: "500" }, resumed: true };

@@ -24,7 +24,7 @@ test("a script gives the same commands as the JSON plan that says the same", asy
     { do: "sweep", as: "v", from: 0.1, to: 0.3, by: 0.1, steps: [{ do: "set", device: "psu", voltage: "${v}" }] },
     { do: "repeat", for: "5 s", watch, steps: [{ do: "dwell", for: "2 s" }] },
     { do: "until", channel: "duct.pressure", min: 5, timeout: "1 s" },
-    { do: "prompt", text: "Ready?", default: "yes" },
+    { do: "prompt", text: "Ready?", type: "text", default: "yes" },
   ];
   const body = `
     const watch = ${JSON.stringify(watch)};
@@ -40,7 +40,7 @@ test("a script gives the same commands as the JSON plan that says the same", asy
     await test.sweep("v", { from: 0.1, to: 0.3, by: 0.1 }, (voltage) => psu.set({ voltage }));
     await test.repeat({ for: "5 s", watch }, () => test.dwell("2 s"));
     await duct.until("pressure", { min: 5, timeout: "1 s" });
-    await test.prompt("Ready?", { default: "yes" });`;
+    await test.prompt("Ready?", { type: "text", default: "yes" });`;
   const placeless = ({ steps }) => steps.map(({ where: _, ...step }) => step);
   const fromJson = await play(json(steps, { cleanup: [{ do: "note", text: "bye" }] }));
   const fromScript = await play(script(body, 'cleanup: (_, test) => test.note("bye"),'));

@@ -29,7 +29,7 @@ const TURN_MS = 20;
 /** These change nothing on the bench, so the checks around them may share a reading. */
 const PASSIVE: ReadonlySet<Command["do"]> = new Set(["check", "judge", "read", "note", "enter", "leave"]);
 
-const JUDGING: ReadonlySet<Command["do"]> = new Set(["check", "judge", "until", "exec", "ask"]);
+const JUDGING: ReadonlySet<Command["do"]> = new Set(["check", "judge", "until", "exec", "ask", "prompt"]);
 
 export interface Stage {
   run: RunContext;
@@ -155,8 +155,17 @@ export class Performer implements PlanHost {
         return this.#told(await this.#stage.consoles.ask(this.#errand(step), command), command.onFail);
       case "attach":
         return attach(this.#errand(step), command);
-      case "prompt":
-        return prompt(run, command, ask, stop);
+      case "prompt": {
+        const { value, byDefault } = await prompt(run, command, ask, stop);
+        const detail = byDefault ? "the default, since nobody answered" : undefined;
+        const check = command.check && {
+          ...command.check,
+          value: typeof value === "string" ? value.trim() : value,
+          detail,
+        };
+        if (check) this.#judged(judgeComputed(check, placeOf(step)), check.onFail);
+        return value;
+      }
       case "note":
         return run.emit({ type: "note", from: "plan", text: command.text });
       case "enter":

@@ -58,6 +58,10 @@ export class Checker {
     return [...namesIn(this.author.template?.[key])][0];
   }
 
+  get isJson(): boolean {
+    return this.author.template !== undefined;
+  }
+
   flag(path: KeyPath, message: string): undefined {
     this.flaws.push({ path, message });
   }

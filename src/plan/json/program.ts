@@ -43,7 +43,8 @@ export class JsonProgram implements Program {
       const answer = await perform(request, scope);
       const { action, given } = request;
       const { variable } = conductOf(given);
-      if (variable && "as" in action && action.as) this.#variables.set(action.as, variable.from(answer));
+      if (variable && "do" in action && "as" in action && action.as)
+        this.#variables.set(action.as, variable.from(answer, action));
     }
   }
 

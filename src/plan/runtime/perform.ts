@@ -6,7 +6,6 @@ import type { Block } from "../compile/blocks.js";
 import { isBlock } from "../compile/compile.js";
 import { compileHeader } from "../compile/header.js";
 import { misreadParams, settleParams } from "../params.js";
-import { conductOf } from "../steps/list.js";
 import { ask, planError, refusal } from "./ask.js";
 import { below, type Phase, type Request, type Scope } from "./scope.js";
 
@@ -18,12 +17,7 @@ export const TIMELESS_REPEAT = 'The steps of this repeat take no time, so it wou
 /** Resolves to the step's answer. */
 export async function perform(request: Request, scope: Scope): Promise<unknown> {
   const { action } = request;
-  if (!isBlock(action)) {
-    const { value } = await ask(scope, request, action);
-    const message = conductOf(action).refuse?.(value, action, scope.around);
-    if (message) throw refusal([{ ...request.where, message }]);
-    return value;
-  }
+  if (!isBlock(action)) return (await ask(scope, request, action)).value;
   if (action.kind === "include") return include(request, action, scope);
   const outer = {
     ...scope,

@@ -1,6 +1,7 @@
 // What a plan says of itself: everything but its steps.
 import * as z from "zod";
 import { parseDuration } from "../../core/duration.js";
+import { invalidInput, messageOf } from "../../core/errors.js";
 import type { Quantity } from "../../core/quantity.js";
 import { anyQuantity, label, name, oneOf, parsedBy, positiveDuration, schemaKey } from "../../input/fields.js";
 import { onFail, params, timeout, watch } from "./fields.js";
@@ -8,6 +9,14 @@ import { onFail, params, timeout, watch } from "./fields.js";
 function parseSampling(given: Quantity): number | null {
   if (/^fastest$/i.test(String(given))) return 0;
   return /^off$/i.test(String(given)) ? null : parseDuration(given);
+}
+
+function wholeMatch(pattern: string): RegExp {
+  try {
+    return new RegExp(`^(?:${new RegExp(pattern).source})$`);
+  } catch (error) {
+    throw invalidInput(`${messageOf(error)}. Correct the pattern.`);
+  }
 }
 
 const sampling = anyQuantity.transform(parsedBy(parseSampling));
@@ -28,6 +37,16 @@ export const header = z.strictObject({
   name: label.optional().describe("The plan's name in the record. The file's name, if absent."),
   version: label.optional().describe("The plan's version, for the record."),
   description: z.string().optional().describe("What the plan tests, for the record."),
+  dut: z
+    .strictObject({
+      pattern: z
+        .string()
+        .transform(parsedBy(wholeMatch))
+        .optional()
+        .describe('A regular expression for the whole of it: "SN-\\\\d{4}".'),
+    })
+    .optional()
+    .describe("What a unit's serial number looks like."),
   ...declarations.shape,
   sample: z
     .union([sampling, z.record(z.string(), sampling)])

@@ -46,10 +46,11 @@ export interface Conduct<Command> {
   instant?(command: Command): boolean;
   /** True if the checks before and after it can share a reading. */
   keepsReadings?: boolean;
-  /** Why the run cannot go on with this answer. */
-  refuse?(answer: unknown, command: Command, around: Surroundings): string | undefined;
   /** For a step with "as": the variable's value, and that value before the run where it is certain. */
-  variable?: { from(answer: unknown): Value; foreseen?(step: Written, around: Surroundings): Value | undefined };
+  variable?: {
+    from(answer: unknown, command: Command): Value;
+    foreseen?(step: Written, around: Surroundings): Value | undefined;
+  };
 }
 
 export type StepKind<Action> = Definition<z.ZodRawShape, Action> & { schema: z.ZodObject; holdsSteps?: boolean };

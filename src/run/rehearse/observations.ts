@@ -1,7 +1,9 @@
+import { tidy } from "../../core/decimal.js";
 import { describeFailure } from "../../engine/judging/judge.js";
 import type { RampOutcome } from "../../engine/steps/ramp.js";
 import type { Levels } from "../../instruments/instrument.js";
 import { LEVELS } from "../../instruments/supply.js";
+import type { CommandOf } from "../../plan/command.js";
 import type { JournalEvent, Outcome, StepEvent } from "../../record/events.js";
 import type { Unit } from "../prepare.js";
 
@@ -53,6 +55,15 @@ export class Observations {
     return this.#madeUpAnswer || recallsFromUnit;
   }
 
+  /** The default, or else the answer that a good unit would get. */
+  answer({ type, as, choices, check, default: fallback }: CommandOf<"prompt">): string {
+    if (fallback !== undefined || type === "confirm") return "";
+    this.#madeUpAnswer ||= as !== null || type !== "text";
+    const { equals, min, max } = check?.limit.bounds ?? {};
+    const number = tidy(((min ?? max ?? 0) + (max ?? min ?? 0)) / 2);
+    return String(equals ?? { text: "", yesNo: "yes", number, choice: choices?.[0] }[type]);
+  }
+
   add(event: JournalEvent): void {
     switch (event.type) {
       case "step":
@@ -84,9 +95,6 @@ export class Observations {
         break;
       case "stopping":
         this.finished = event.cause === "finished";
-        break;
-      case "prompt":
-        this.#madeUpAnswer ||= event.as !== null && event.answer === "";
         break;
       case "transcript":
         this.#transcribed = true;

@@ -5,6 +5,7 @@ import { openBench } from "../../bench/open-bench.js";
 import { realClock } from "../../core/real-clock.js";
 import { VirtualClock } from "../../core/virtual-clock.js";
 import { Engine } from "../../engine/engine.js";
+import type { Ask } from "../../engine/steps/prompt.js";
 import type { Outcome } from "../../record/events.js";
 import { simulate } from "../../sim/simulation.js";
 import { calibrationWarnings } from "../calibration.js";
@@ -54,7 +55,7 @@ export async function rehearse(options: RunOptions | RackOptions, waitMs?: numbe
     const times = new Stopwatch(clock);
     const started = plan.start({ clock, startedAtMs: clock.wall(), seed, dut, slot });
     const planRun = times.timed(started, unit.devices.keys(), plan.watch);
-    const ask = async (): Promise<string> => "";
+    const ask: Ask = async (prompt) => seen.answer(prompt);
     const warn = (text: string): void => engine.warn(text);
     const outside = new Workshop({ bench, unit, clock, simulated: true, warn, trace: options.onTrace });
     const engine: Engine = new Engine({
