@@ -44,7 +44,7 @@ export class Job<T = unknown> {
 
   /** Asking a device who it is, a late reply to an earlier attempt is as good as any. */
   get ownWillDo(): boolean {
-    return this.seat.firstContact;
+    return this.seat.firstContact && !this.request.untagged;
   }
 
   isOverdue(now: number): boolean {

@@ -24,6 +24,8 @@ interface Owed {
 export class LateReplies {
   readonly strayForMs: number;
   readonly #probes: readonly Request<unknown>[];
+  /** The one probe of a device that has no other: its identity. */
+  readonly #fence: Request<unknown> | undefined;
   /** Oldest first. */
   #owed: Owed[] = [];
   /** False while the device may be one that ignores its probes. Only time settles what such a one owes. */
@@ -34,6 +36,7 @@ export class LateReplies {
 
   constructor({ probes, guessedProbe, timeoutMs }: StationRules) {
     this.#probes = guessedProbe ? [guessedProbe] : probes;
+    this.#fence = probes.length === 1 ? probes[0] : undefined;
     this.#answersProbes = probes.length > 0;
     this.strayForMs = Math.max(STRAY_FOR.leastMs, STRAY_FOR.timeouts * timeoutMs);
   }
@@ -62,7 +65,8 @@ export class LateReplies {
   /** True if a late reply could be taken for that to `request`. With `ownWillDo`, one to the very same may. */
   clashes(request: Request<unknown>, ownWillDo: boolean, now: number): boolean {
     if (request.untagged && !this.#fenced) return true;
-    if (this.owesNothing) return false;
+    // A late reply to a fence says the same as a fresh one, and nothing else could settle it.
+    if (this.owesNothing || request.shape === this.#fence?.shape) return false;
     this.#owed = this.#owed.filter((owed) => owed.request.untagged || now < owed.since + this.#patienceMs);
     return this.#clashing(request, ownWillDo).length > 0;
   }

@@ -6,9 +6,14 @@ import { lockPort } from "../bus/port-lock.js";
 import { serialTransport } from "../bus/serial.js";
 import type { LineSettings } from "../bus/timing.js";
 import type { Connection, Transport } from "../bus/transport.js";
+import { sleep } from "../core/clock.js";
 import { invalidInput, messageOf } from "../core/errors.js";
+import { realClock } from "../core/real-clock.js";
 
 const LOOPBACK = "127.0.0.1";
+
+/** A client that reconnects at once can arrive before the news that it has left. */
+const HANG_UP_MS = 50;
 
 export interface Served {
   /** Where it is served, as a bench file would name it. */
@@ -40,9 +45,10 @@ export async function serveOnTcp(rtu: Transport, port: number, modbusTcp = false
   const line = modbusTcp ? behindMbap(rtu) : rtu;
   const sockets = new Set<Socket>();
   const server = createServer({ noDelay: true }, async (socket) => {
-    if (oneClient && sockets.size > 0) return void socket.destroy();
     sockets.add(socket);
     socket.on("error", () => socket.destroy()).on("close", () => sockets.delete(socket));
+    if (oneClient && sockets.size > 1) await sleep(realClock, HANG_UP_MS);
+    if (socket.destroyed || (oneClient && sockets.size > 1)) return void socket.destroy();
     try {
       const connection = await line({ data: (bytes) => socket.write(bytes), closed: () => socket.destroy() });
       socket.on("data", (bytes) => connection.write(bytes)).on("close", () => void connection.close());

@@ -79,3 +79,30 @@ export function holding(words: number[], address = 1) {
     spell(Uint8Array.of(address, 3, words.length * 2, ...words.flatMap((word) => [word >> 8, word & 255]))),
   );
 }
+
+/** Posted replies of real units to *IDN?, with made-up serial numbers. The first is the simulated unit's. */
+export const IDENTITIES = {
+  DP832: ["RIGOL TECHNOLOGIES,DP832,DP8C000000001,00.01.14", "Rigol Technologies,DP832A,DP8B000000001,00.01.19"],
+  SPD3303X: ["Siglent Technologies,SPD3303X,SPD3XAAA0R0001,1.01.01.02.05,V3.0"],
+  DL3021: ["RIGOL TECHNOLOGIES,DL3021,DL3A000000001,00.01.05.00.01"],
+  "SDL1020X-E": ["Siglent Technologies,SDL1020X-E,SDL13AAA0R0001,1.1.1.22"],
+  KEL103: ["KORAD-KEL103 V1.10 SN:00000001", "RND 320-KEL103 V2.60 SN:00000001"],
+  "34401A": ["HEWLETT-PACKARD,34401A,0,11-5-2"],
+  "34461A": ["Agilent Technologies,34461A,MY00000001,A.01.10-02.25-01.10-00.35-01-01"],
+  "34465A": ["Keysight Technologies,34465A,MY00000001,A.03.01-03.15-03.01-00.52-03-02"],
+  SDM3055: ["Siglent Technologies,SDM3055,SDM35AAA000001,1.01.01.25"],
+  XDM1041: ["OWON,XDM1041,00000001,V4.1.0,3"],
+};
+
+/** Those that sigrok's korad-kaxxxxp driver knows. */
+export const KORAD_IDENTITIES = [
+  "KORAD KA3005P V5.8 SN:00000001",
+  "KORADKA3005PV2.0",
+  "KORADKA3005PV2.0\x01",
+  "KORADKA3005PV2.0\xbc",
+  "TENMA 72-2540 V2.1",
+  "TENMA72-2540V2.0",
+  "VELLEMANPS3005DV2.0",
+  "VELLEMANLABPS3005DV2.0",
+  "RND 320-KA3005P V5.5",
+];

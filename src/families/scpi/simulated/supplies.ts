@@ -74,7 +74,7 @@ function dp832(host: Host, model: string, voltDecimals: number): Firmware {
         /^OUTP:(O[VC]P):CLEAR CH([123])$/,
         (kind, n) => change(written(n), { trips: shown(n).trips.filter((trip) => trip !== kind) }),
       ],
-      [/^SYST:(REM|LOC)$/, (where) => Object.assign(host.shared(), { remote: where === "REM" })],
+      [/^SYST:(REM|LOC)(?:OTE|AL)?$/, (where) => Object.assign(host.shared(), { remote: where === "REM" })],
       [/^\*OPC\?$/, () => "1"],
       // Other programs select an output first, and silence the beeper.
       [/^INST:NSEL ([123])$/, (n) => Object.assign(host.shared(), { selected: +n })],
