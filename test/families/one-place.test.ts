@@ -20,7 +20,7 @@ const isSimulated = (path) => /\/simulated(\.ts$|\/)/.test(path);
 
 test("no code outside the families names one, but for the starter files", () => {
   // These are also the names of kinds of device, or everyday words.
-  const isOwn = (word) => !["relays", "console", "exclusive", "channel", "measures", "range"].includes(word);
+  const isOwn = (word) => !["profile", "relays", "console", "exclusive", "channel", "measures", "range"].includes(word);
   const ids = FAMILIES.filter(({ id, models }) => models.length > 0 && isOwn(id)).map(({ id }) => id);
   const words = [
     ...ids.map(

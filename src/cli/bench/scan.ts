@@ -88,6 +88,7 @@ function describe({ address, protocol, name, model, note }: Sighting, baud: numb
   const found = `Found ${alone ? "in" : `at address ${address}, ${baud} baud,`} ${title}: ${name}.`;
   if (!note) return found;
   if (!model) return `${found}\n  ${note}. It is left out of the bench file.`;
+  if (model.kind !== "supply") return `${found}\n  ${note}.`;
   const { voltage, current } = GUESSED_CEILINGS;
   const ceilings = needsCeilings(model) ? `, with ceilings of ${voltage} and ${current}` : "";
   return `${found}\n  ${note}. The bench file says ${model.name}${ceilings}: correct that from its label.`;
@@ -105,7 +106,9 @@ async function printBench(port: string, found: ReadonlyMap<number, Sighting[]>, 
   }
   if (best.sightings.length === 0) throw new BenchseqError("WRONG_INSTRUMENT", "No supported instrument answered.");
   if (found.size > 1) say(`A line has one baud. This file is for ${best.baud}: set the other instruments to that.`);
-  say(`Here is a bench file for ${count(best.sightings.length, "instrument")}. Give each supply "max" ceilings.`);
+  const powered = best.sightings.find(({ model }) => model?.kind === "supply" || model?.kind === "load")?.model?.kind;
+  const advice = powered ? ` Give each ${powered} "max" ceilings.` : "";
+  say(`Here is a bench file for ${count(best.sightings.length, "instrument")}.${advice}`);
   if (best.sightings.some(({ parts = [] }) => parts.length > 1))
     say("Each output is a device. Remove those that this bench must never touch.");
   await stderr.flushed();

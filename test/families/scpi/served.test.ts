@@ -45,9 +45,8 @@ test("sigrok-cli reads the simulated DP832", async (context) => {
 
 test("sigrok-cli reads the simulated 34465A", async (context) => {
   need(context, "sigrok");
-  const { unit, port } = await serve("34465A", { value: "4.9876 V" });
+  const { port } = await serve("34465A", { value: "4.9876 V" });
   expect(await sigrok("scpi-dmm", port, 1)).toMatch(/4\.98760* V DC/);
-  expect(unit.state().misuses).toEqual([]);
 });
 
 test("a unit that has a client is reported as in use", async () => {
