@@ -1,15 +1,21 @@
-import { createReadStream } from "node:fs";
-import { readFile } from "node:fs/promises";
+import { createHash } from "node:crypto";
+import { text } from "node:stream/consumers";
+import type { Archive } from "../database/archive.js";
+import { POINT_SCRIPT } from "../lot/views/links.js";
+import { DatabaseShelf } from "./database-shelf.js";
+import { FolderShelf } from "./folder-shelf.js";
+import { filterIn, widened } from "./views/filters.js";
+import { dashboardLotPage } from "./views/lot.js";
 import { Readable } from "node:stream";
 import { type Context, Hono } from "hono";
 import { hasCode, messageOf } from "../core/errors.js";
-import type { Catalogue } from "../record/catalogue.js";
+import { Catalogue } from "../record/catalogue.js";
 import { readEnding } from "../record/entry.js";
 import { RESULT_FILE } from "../record/result.js";
 import { REPORT_FILE } from "../report/files.js";
 import { type Access, guardAccess } from "./access.js";
 import { Followers, MOST_FOLLOWED } from "./followers.js";
-import { Shelf, type ShelvedFile } from "./shelf.js";
+import type { Shelf, ShelvedFile } from "./shelf.js";
 import { listPage } from "./views/list.js";
 import { livePage } from "./views/live.js";
 import { withNavigation } from "./views/navigation.js";
@@ -18,6 +24,9 @@ import { REFRESH_PATH, REFRESH_SCRIPT } from "./views/page.js";
 /** For what comes from a record, which anyone who can write to the folder may have put there. */
 const NO_SCRIPTS = "default-src 'none'; style-src 'unsafe-inline'; img-src data:; base-uri 'none'; form-action 'self'";
 const OWN_SCRIPT = { "Content-Security-Policy": `${NO_SCRIPTS}; script-src 'self'; connect-src 'self'` };
+const LOT_SCRIPT = {
+  "Content-Security-Policy": `${NO_SCRIPTS}; script-src 'sha256-${createHash("sha256").update(POINT_SCRIPT).digest("base64")}'`,
+};
 
 const CONTENT_TYPES: readonly (readonly [RegExp, string])[] = [
   [/^report\.html$/, "text/html; charset=utf-8"],
@@ -27,8 +36,8 @@ const CONTENT_TYPES: readonly (readonly [RegExp, string])[] = [
   [/\.(jsonl|sig|pdf|zip)$/, "application/octet-stream"],
 ];
 
-export function dashboardApp(catalogue: Catalogue, access: Access): Hono {
-  const shelf = new Shelf(catalogue);
+export function dashboardApp(records: Catalogue | Archive, access: Access): Hono {
+  const shelf: Shelf = records instanceof Catalogue ? new FolderShelf(records) : new DatabaseShelf(records);
   const followers = new Followers();
   const app = new Hono();
 
@@ -45,34 +54,39 @@ export function dashboardApp(catalogue: Catalogue, access: Access): Hono {
   app.get(REFRESH_PATH, (context) => context.body(REFRESH_SCRIPT, 200, { "Content-Type": "text/javascript" }));
 
   app.get("/", async (context) => {
-    const listing = await catalogue.list();
+    const filter = filterIn(new URL(context.req.url).searchParams);
+    const found = await shelf.list(widened(filter), Number(context.req.query("page"))).catch((error) => {
+      if (!hasCode(error, "INVALID_INPUT")) throw error;
+      return error.message;
+    });
     // Reading ahead makes a long run's page open at once. Any error comes again when that page is asked for.
-    for (const { record } of listing.runs.filter(({ verdict }) => verdict === "running").slice(0, MOST_FOLLOWED)) {
-      followers.summaryOf(record).catch(() => {});
-    }
-    return context.html(await listPage(listing, context.req.query(), shelf), 200, OWN_SCRIPT);
+    const running = typeof found === "string" ? [] : found.runs.filter(({ verdict }) => verdict === "running");
+    for (const { record } of running.slice(0, MOST_FOLLOWED)) followers.summaryOf(record).catch(() => {});
+    return context.html(await listPage(found, filter, shelf), 200, OWN_SCRIPT);
+  });
+
+  app.get("/lot", async (context) => {
+    return context.html(await dashboardLotPage(filterIn(new URL(context.req.url).searchParams), shelf), 200, LOT_SCRIPT);
   });
 
   app.get("/runs/:record", async (context) => {
     const record = await shelf.record(context.req.param("record"));
     if (!record) return context.notFound();
-    const navigation = { link: shelf.linkTo(record), files: await shelf.files(record) };
-    const [report, result] = [REPORT_FILE, RESULT_FILE].map((file) =>
-      navigation.files.find(({ name }) => name === file),
-    );
+    const { folder, files } = record;
+    const [report, result] = [REPORT_FILE, RESULT_FILE].map((file) => files.find(({ name }) => name === file));
     if (report && result) {
-      followers.forget(record);
-      return context.html(withNavigation(await readFile(report.path, "utf8"), navigation));
+      if (folder) followers.forget(folder);
+      return context.html(withNavigation(await text(report.read()), record));
     }
-    const run = await followers.summaryOf(record);
-    if (!run) return context.notFound();
-    const { verdict } = await readEnding(record, catalogue.clock.wall());
-    return context.html(await livePage(run, verdict !== "unclosed", navigation), 200, OWN_SCRIPT);
+    const run = folder && (await followers.summaryOf(folder));
+    if (!run || !(records instanceof Catalogue)) return context.notFound();
+    const { verdict } = await readEnding(folder, records.clock.wall());
+    return context.html(await livePage(run, verdict !== "unclosed", record), 200, OWN_SCRIPT);
   });
 
   app.get("/runs/:record/:file{.+}", async (context) => {
     const record = await shelf.record(context.req.param("record"));
-    const file = record && (await shelf.files(record)).find(({ name }) => name === context.req.param("file"));
+    const file = record?.files.find(({ name }) => name === context.req.param("file"));
     return file ? send(context, file) : context.notFound();
   });
 
@@ -83,10 +97,9 @@ export function dashboardApp(catalogue: Catalogue, access: Access): Hono {
   return app;
 }
 
-function send(context: Context, { name, path, bytes }: ShelvedFile): Response {
+function send(context: Context, { name, bytes, read }: ShelvedFile): Response {
   const type = CONTENT_TYPES.find(([pattern]) => pattern.test(name))?.[1] ?? "text/plain; charset=utf-8";
   const headers = { "Content-Type": type, "Content-Length": String(bytes) };
   if (bytes === 0 || context.req.method === "HEAD") return context.body(null, 200, headers);
-  // A live journal grows while it is being sent.
-  return context.body(Readable.toWeb(createReadStream(path, { end: bytes - 1 })) as ReadableStream, 200, headers);
+  return context.body(Readable.toWeb(Readable.from(read(), { objectMode: false })) as ReadableStream, 200, headers);
 }

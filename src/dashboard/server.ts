@@ -4,7 +4,7 @@ import { createServer } from "node:http";
 import { type AddressInfo, isIPv6 } from "node:net";
 import { hostname } from "node:os";
 import { getRequestListener } from "@hono/node-server";
-import type { Clock } from "../core/clock.js";
+import type { Archive } from "../database/archive.js";
 import { invalidInput, messageOf, systemCode } from "../core/errors.js";
 import { Catalogue } from "../record/catalogue.js";
 import { isLoopback } from "./access.js";
@@ -13,14 +13,13 @@ import { dashboardApp } from "./app.js";
 const SHORTEST_TOKEN = 12;
 
 export interface DashboardOptions {
-  folder: string;
+  records: Catalogue | Archive;
   host: string;
   port: number;
   /** Made up if it is needed and not given. */
   token?: string;
   /** Further names by which browsers reach this computer. */
   names: readonly string[];
-  clock: Clock;
 }
 
 export interface Dashboard {
@@ -31,17 +30,16 @@ export interface Dashboard {
   close(): Promise<void>;
 }
 
-/** Throws `INVALID_INPUT` if the folder cannot be read or the address cannot be used. */
+/** Throws `INVALID_INPUT` if the address cannot be used. */
 export async function startDashboard(options: DashboardOptions): Promise<Dashboard> {
-  const { host, port } = options;
+  const { records, host, port } = options;
   const exposed = !isLoopback(host);
   const token = options.token ?? (exposed ? randomBytes(18).toString("base64url") : undefined);
   if (token !== undefined && token.length < SHORTEST_TOKEN) {
     throw invalidInput(`A token needs at least ${SHORTEST_TOKEN} characters. Leave it out to have one made.`);
   }
-  const catalogue = new Catalogue(options.folder, options.clock);
   const names = exposed ? [...options.names, host, hostname(), `${hostname()}.local`] : options.names;
-  const app = dashboardApp(catalogue, { exposed, names, token });
+  const app = dashboardApp(records, { exposed, names, token });
   const server = createServer(getRequestListener(app.fetch, { overrideGlobalObjects: false }));
   try {
     await once(server.listen(port, host), "listening");
@@ -52,7 +50,7 @@ export async function startDashboard(options: DashboardOptions): Promise<Dashboa
   const query = token === undefined ? "" : `?token=${encodeURIComponent(token)}`;
   return {
     url: `http://${nameInUrl(host)}:${(server.address() as AddressInfo).port}/${query}`,
-    root: catalogue.root,
+    root: records instanceof Catalogue ? records.root : records.database.name,
     exposed,
     async close() {
       const closed = once(server, "close");

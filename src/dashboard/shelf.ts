@@ -1,46 +1,49 @@
-import { lstat, realpath } from "node:fs/promises";
-import { basename, join, relative, sep } from "node:path";
-import { type Catalogue, isRecord } from "../record/catalogue.js";
-import { filesIn } from "../record/contents.js";
+import type { Gathering, LotFilter } from "../lot/gather.js";
+import type { RunEntry } from "../record/entry.js";
+import type { RunFilter } from "../record/selection.js";
+import type { Yield } from "../record/yield.js";
+
+export const PER_PAGE = 100;
 
 export interface ShelvedFile {
   /** Within its record. */
   name: string;
-  path: string;
   bytes: number;
+  read(): AsyncIterable<Uint8Array>;
 }
 
-/** Turns the names in URLs into records and files. Nothing else does, and it gives nothing outside the folder. */
-export class Shelf {
-  constructor(readonly catalogue: Catalogue) {}
+export interface ShelvedRecord {
+  /** The path of its page. */
+  link: string;
+  files: ShelvedFile[];
+  /** Where its journal can be followed, if it is in a folder. */
+  folder?: string;
+}
 
-  /** The path of a record's page. */
-  linkTo(record: string): string {
-    const name = relative(this.catalogue.root, record).replaceAll(sep, "/") || basename(record);
-    return `/runs/${encodeURIComponent(name)}`;
-  }
+export interface ListPage {
+  /** Running runs first, then the newest. */
+  runs: RunEntry[];
+  /** How many fit the filter, on all pages. */
+  total: number;
+  page: number;
+  yield: Yield;
+  /** The ids of records that a later one continues. */
+  continued: Set<string | null>;
+  unreadable: number;
+}
 
-  async record(name: string): Promise<string | undefined> {
-    const { root } = this.catalogue;
-    if (isRecord(root)) return name === basename(root) ? root : undefined;
-    if (name.split(/[/\\]/).some((part) => part === "" || part.startsWith("."))) return undefined;
-    const folder = join(root, name);
-    try {
-      // The root is a real path, so any other is one that passes through a link.
-      return (await realpath(folder)) === folder && isRecord(folder) ? folder : undefined;
-    } catch {
-      return undefined;
-    }
-  }
+/** Where the dashboard's records come from: a folder or the database. */
+export interface Shelf {
+  readonly name: string;
+  list(filter: RunFilter, page: number): Promise<ListPage>;
+  gather(filter: LotFilter): Promise<Gathering>;
+  /** The path of the page of a run's `record`. */
+  linkTo(record: string): string;
+  /** By the name in that path. */
+  record(name: string): Promise<ShelvedRecord | undefined>;
+}
 
-  /** Plain files only. */
-  async files(record: string): Promise<ShelvedFile[]> {
-    const files: ShelvedFile[] = [];
-    for (const name of await filesIn(record)) {
-      const path = join(record, name);
-      const stats = await lstat(path).catch(() => undefined);
-      if (stats?.isFile()) files.push({ name, path, bytes: stats.size });
-    }
-    return files;
-  }
+/** The nearest page that exists. */
+export function pageAmong(total: number, wanted: number): number {
+  return Math.max(1, Math.min(Math.ceil(total / PER_PAGE), Math.floor(wanted) || 1));
 }

@@ -32,13 +32,15 @@ export interface RunEntry {
   outputsOff: boolean | null;
   operator: string | null;
   station: string;
+  slot: string | null;
+  meta: Record<string, string>;
   /** The id of the record that it continues. */
   resumes: string | null;
   /** Its folder, as an absolute path. */
   record: string;
 }
 
-type Start = Pick<RunResult, "id" | "startedAt" | "dut" | "simulated" | "operator" | "station"> & {
+type Start = Pick<RunResult, "id" | "startedAt" | "dut" | "simulated" | "operator" | "station" | "slot" | "meta"> & {
   plan: Pick<RunResult["plan"], "name" | "version">;
   resumes?: { id: string } | null;
 };
@@ -91,7 +93,8 @@ export async function readEntry(folder: string, wallMs: number, failures: Failur
   return entryOf(folder, await readStart(folder), await readEnding(folder, wallMs), await failures.read());
 }
 
-function entryOf(record: string, start: Start, ending: Ending, failedChecks: number): RunEntry {
+/** Throws if the start lacks what every record has. */
+export function entryOf(record: string, start: Start, ending: Ending, failedChecks: number): RunEntry {
   const { id, startedAt, dut, simulated, operator, station } = start;
   const { name: plan, version: planVersion } = start.plan;
   const { verdict, reason, durationMs, outputsOff } = ending;
@@ -111,6 +114,8 @@ function entryOf(record: string, start: Start, ending: Ending, failedChecks: num
     outputsOff,
     operator,
     station,
+    slot: start.slot ?? null,
+    meta: start.meta ?? {},
     resumes: start.resumes?.id ?? null,
     record,
   };

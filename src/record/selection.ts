@@ -17,26 +17,75 @@ export interface RunFilter {
   /** A day in UTC, or a time with its zone. Both ends count. */
   since?: string;
   until?: string;
+  /** The whole name. */
+  station?: string;
+  /** Each is NAME=VALUE, as given to `run --meta`. All must fit. */
+  meta?: readonly string[];
+}
+
+/** A filter that makes sense. What is empty lets every run through. */
+export interface Criteria {
+  /** Patterns in lower case, for the whole text. */
+  serial: string;
+  plan: string;
+  station: string;
+  verdicts: string[];
+  /** ISO times in UTC. */
+  from: string;
+  to: string;
+  meta: [name: string, value: string][];
+}
+
+export interface Selection {
+  runs: RunEntry[];
+  yield: Yield;
+}
+
+/** Throws `INVALID_INPUT` if the filter makes no sense. */
+export function parseFilter(filter: RunFilter): Criteria {
+  return {
+    serial: serialKey(filter.dut ?? ""),
+    plan: filter.plan ? `*${filter.plan.toLowerCase()}*` : "",
+    station: filter.station ?? "",
+    verdicts: parseVerdicts(filter.verdict ?? ""),
+    from: filter.since ? parseMoment(filter.since, 0) : "",
+    to: filter.until ? parseMoment(filter.until, DAY_MS - 1) : "",
+    meta: (filter.meta ?? []).filter(Boolean).map(parsePair),
+  };
+}
+
+/** Whatever its verdict. */
+export function fits(run: RunEntry, { serial, plan, station, from, to, meta }: Criteria): boolean {
+  return (
+    run.startedAt >= from &&
+    (!to || run.startedAt <= to) &&
+    (!serial || (run.dut !== null && matches(serialKey(run.dut), serial))) &&
+    (!plan || matches(run.plan, plan)) &&
+    (!station || run.station === station) &&
+    meta.every(([name, value]) => run.meta[name] === value)
+  );
+}
+
+export function hasVerdict({ verdict }: RunEntry, { verdicts }: Criteria): boolean {
+  return verdicts.length === 0 || verdicts.includes(verdict);
 }
 
 /**
  * Picks from `all`, which is oldest first. The yield ignores the verdict filter, or it would be 0 % or 100 %.
  * Throws `INVALID_INPUT` if the filter makes no sense.
  */
-export function selectRuns(all: readonly RunEntry[], filter: RunFilter): { runs: RunEntry[]; yield: Yield } {
-  const verdicts = parseVerdicts(filter.verdict ?? "");
-  const from = filter.since ? parseMoment(filter.since, 0) : "";
-  const to = filter.until ? parseMoment(filter.until, DAY_MS - 1) : "~";
-  const serial = serialKey(filter.dut ?? "");
-  const chosen = all.filter(
-    ({ dut, plan, startedAt }) =>
-      startedAt >= from &&
-      startedAt <= to &&
-      (!serial || (dut !== null && matches(serialKey(dut), serial))) &&
-      (!filter.plan || matches(plan, `*${filter.plan}*`)),
-  );
-  const runs = verdicts.length > 0 ? chosen.filter(({ verdict }) => verdicts.includes(verdict)) : chosen;
-  return { runs, yield: yieldOf(chosen, all) };
+export function selectRuns(all: readonly RunEntry[], filter: RunFilter): Selection {
+  const criteria = parseFilter(filter);
+  const chosen = all.filter((run) => fits(run, criteria));
+  return { runs: chosen.filter((run) => hasVerdict(run, criteria)), yield: yieldOf(chosen, all) };
+}
+
+function parsePair(text: string): [string, string] {
+  const [, name, value] = /^([^=]+)=(.*)$/s.exec(text.trimStart()) ?? [];
+  if (name === undefined || value === undefined) {
+    throw invalidInput(`The meta filter ${quote(text)} must be written as NAME=VALUE, such as order=WO-5512.`);
+  }
+  return [name.trimEnd(), value];
 }
 
 /** Without regard to case. It never backtracks, since the pattern can come from a browser. */

@@ -48,10 +48,12 @@ function unitAndPlan({ dut, plan }: RunEntry): string {
 }
 
 function ratio(runs: readonly RunEntry[]): Ratio {
-  const passed = runs.filter(({ verdict }) => verdict === "pass").length;
+  return ratioOf(runs.filter(({ verdict }) => verdict === "pass").length, runs.length);
+}
+
+export function ratioOf(passed: number, total: number): Ratio {
   // Rounded down, so that one failure in thousands never reads as 100 %.
-  const percent = runs.length === 0 ? null : Math.floor((passed * 1000) / runs.length) / 10;
-  return { passed, total: runs.length, percent };
+  return { passed, total, percent: total === 0 ? null : Math.floor((passed * 1000) / total) / 10 };
 }
 
 export function yieldText({ passed, total, percent, firstPass, leftOut }: Yield): string {

@@ -1,6 +1,6 @@
-// `npm run perf`: every benchmark, or those that are named, one after the other. It needs Linux, socat and a quiet machine.
+// `npm run perf`: every benchmark, or those that are named, one after the other. It needs Linux, socat, PostgreSQL and a quiet machine.
 import { cpus } from "node:os";
 
 const named = process.argv.slice(2);
 console.log(`Node ${process.version}, ${cpus().length} × ${cpus()[0].model}`);
-for (const name of named.length > 0 ? named : ["line", "reaction", "scale", "records"]) await import(`./${name}.js`);
+for (const name of named.length > 0 ? named : ["line", "reaction", "scale", "records", "lot"]) await import(`./${name}.js`);

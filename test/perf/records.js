@@ -5,6 +5,7 @@ import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { realClock } from "../../dist/core/real-clock.js";
 import { startDashboard } from "../../dist/dashboard/server.js";
+import { Catalogue } from "../../dist/record/catalogue.js";
 import { renderRecord } from "../../dist/report/render.js";
 
 const DAY_S = 86_400;
@@ -49,7 +50,7 @@ try {
     for (const file of ["journal.jsonl", "result.json", "SHA256SUMS"])
       copyFileSync(join(FIXTURE, file), join(folder, file));
   }
-  const dashboard = await startDashboard({ folder: root, host: "127.0.0.1", port: 0, names: [], clock: realClock });
+  const dashboard = await startDashboard({ records: new Catalogue(root, realClock), host: "127.0.0.1", port: 0, names: [] });
   const load = async (path) => {
     const response = await fetch(dashboard.url + path);
     if (!response.ok) throw new Error(await response.text());

@@ -1,4 +1,5 @@
 import { spawnSync } from "node:child_process";
+import { postgresProgram } from "./postgres.js";
 
 const PROBES = {
   socat: ["socat", "-V"],
@@ -9,6 +10,9 @@ const PROBES = {
   ps: ["ps", "-A", "-o", "pid="],
   sha256sum: ["sha256sum", "--version"],
   chromium: ["chromium", "--version"],
+  pdftotext: ["pdftotext", "-v"],
+  postgresql: [postgresProgram("postgres"), "--version"],
+  scipy: ["/usr/bin/python3", "-c", "import importlib.util as u; assert u.find_spec('scipy')"],
 };
 
 const found = new Map<string, boolean>();

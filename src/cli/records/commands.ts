@@ -1,18 +1,21 @@
 import { type Command, Option } from "commander";
 import { examples } from "../help.js";
+import { FOLDER_HELP, hidingUrls, withFilters } from "./options.js";
 
 export function addRecordCommands(program: Command): void {
   program
     .command("report")
-    .description("Render a record's files again from its journal, or make a PDF or zip of it")
+    .description("Render a record's files again from its journal, or make a certificate, PDF or zip of it")
     .argument("<record>", "a run's folder; a sealed one is never altered")
     .option("--out <dir>", "write here (default: beside a sealed record)")
-    .option("--pdf", "print the report through Chrome, Chromium or Edge")
+    .option("--certificate", "write one page to ship with the unit")
+    .option("--key <file>", "for a certificate, also require a signature that this public key accepts")
+    .option("--pdf", "print the report or certificate through Chrome, Chromium or Edge")
     .addOption(new Option("--paper <size>", "the PDF's paper").choices(["a4", "letter"]).default("a4"))
     .option("--zip", "pack the whole record as one attachment")
     .addHelpText(
       "after",
-      examples("benchseq report reports/RECORD --pdf --zip", "benchseq report reports/RECORD --out copy"),
+      examples("benchseq report reports/RECORD --pdf --zip", "benchseq report reports/RECORD --certificate --pdf", "benchseq report reports/RECORD --out copy"),
     )
     .action(async (record, options) => (await import("./report.js")).report(record, options));
 
@@ -34,21 +37,8 @@ export function addRecordCommands(program: Command): void {
     .addHelpText("after", examples("benchseq keygen station.key"))
     .action(async (file) => (await import("./keygen.js")).keygen(file));
 
-  program
-    .command("runs")
+  withFilters(program.command("runs"))
     .description("List records, with the yield")
-    .argument("[dir]", "the folder that holds the records", "reports")
-    .option("--dut <serial>", "only this unit; * stands for anything")
-    .option("--plan <name>", "only plans with this in their name")
-    .option("--verdict <verdicts>", "only these, such as fail,error")
-    .option("--since <date>", "only runs that started on or after this day (UTC) or time")
-    .option("--until <date>", "only runs that started on or before it")
-    .addOption(
-      new Option("--csv [style]", "print CSV; the excel styles keep a serial such as 00123 as text in a spreadsheet")
-        .choices(["comma", "semicolon", "excel", "excel-semicolon"])
-        .preset("comma"),
-    )
-    .addOption(new Option("--json", "print JSON").conflicts("csv"))
     .addHelpText(
       "after",
       examples(
@@ -57,4 +47,32 @@ export function addRecordCommands(program: Command): void {
       ),
     )
     .action(async (dir, options) => (await import("./runs.js")).runs(dir, options));
+
+  withFilters(program.command("lot"))
+    .description("Write one page on a lot: yields, first failures, capability and control charts")
+    .option("--simulated", "count simulated runs too")
+    .addOption(new Option("--sim").hideHelp())
+    .option("--out <file>", 'write the page here (default: "lot.html", or no page with --csv or --json)')
+    .option("--dashboard <url>", "with --from: the address of a benchseq serve, for points to lead to")
+    .addHelpText(
+      "after",
+      examples("benchseq lot --meta order=WO-5512 --out WO-5512.html", "benchseq lot --since 2026-03-01 --csv > lot.csv"),
+    )
+    .action(async (dir, options) => (await import("./lot.js")).lot(dir, options));
+
+  hidingUrls(program.command("push"))
+    .description("Copy sealed records into a PostgreSQL database; exit 1 if one is refused")
+    .argument("[dir]", FOLDER_HELP)
+    .requiredOption("--to <url>", "a postgres:// URL, or env:NAME for a variable that holds it")
+    .option("--watch", "keep going, and catch up after an outage")
+    .addHelpText("after", examples("benchseq push reports --to env:BENCHSEQ_DB --watch"))
+    .action(async (dir, options) => (await import("./push.js")).push(dir, options));
+
+  hidingUrls(program.command("fetch"))
+    .description("Copy records out of a database, and verify them")
+    .argument("<id...>", "a record's id, as runs --from lists it")
+    .requiredOption("--from <url>", "a postgres:// URL, or env:NAME for a variable that holds it")
+    .option("--out <dir>", "the folder that gets each record's folder", ".")
+    .addHelpText("after", examples("benchseq fetch 9f5d21d3-f03a-4270-a471-509763d2f8fd --from env:BENCHSEQ_DB"))
+    .action(async (ids, options) => (await import("./fetch.js")).fetchRecords(ids, options));
 }

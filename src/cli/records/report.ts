@@ -5,7 +5,10 @@ import { BenchseqError, invalidInput, messageOf, systemCode } from "../../core/e
 import { VERSION } from "../../core/package.js";
 import { realClock } from "../../core/real-clock.js";
 import { printable } from "../../core/text.js";
-import { isRecord } from "../../record/catalogue.js";
+import { loadPublicKey } from "../../record/signing.js";
+import { refuseOutInRecord } from "./out.js";
+import { certificatePage, objections } from "../../report/certificate/page.js";
+import { statementOf } from "../../report/certificate/statement.js";
 import { writeDurably } from "../../record/durable.js";
 import { readEnding } from "../../record/entry.js";
 import { JOURNAL_FILE, readStart } from "../../record/journal-reader.js";
@@ -24,19 +27,25 @@ interface ReportOptions {
   pdf?: boolean;
   paper: Paper;
   zip?: boolean;
+  certificate?: boolean;
+  key?: string;
 }
 
-/** Prints the path of what was asked for: the PDF, the zip, or else the report. */
+/** Prints the path of what was asked for: the certificate, the PDF, the zip, or else the report. */
 export async function report(path: string, options: ReportOptions): Promise<void> {
+  if (options.key !== undefined && !options.certificate) throw invalidInput("--key goes with --certificate.");
   const record = await closedRecord(path);
   const browser = options.pdf ? findBrowser(process.env) : undefined;
   if (options.out !== undefined) refuseOutInRecord(options.out);
   const attachment = join(resolve(options.out ?? dirname(record)), basename(record));
   try {
-    const page = join(await render(record, options), REPORT_FILE);
-    if (browser) await deliver(`${attachment}.pdf`, await printPdf(browser, page, options.paper));
+    const name = options.certificate ? `${attachment}.certificate` : attachment;
+    const page = options.certificate
+      ? await certify(record, `${name}.html`, options.key)
+      : join(await render(record, options), REPORT_FILE);
+    if (browser) await deliver(`${name}.pdf`, await printPdf(browser, page, options.paper));
     if (options.zip) await deliver(`${attachment}.zip`, zipRecord(record));
-    if (!options.pdf && !options.zip) stdout.line(printable(page));
+    if (!options.pdf && (options.certificate || !options.zip)) stdout.line(printable(page));
   } catch (error) {
     if (error instanceof BenchseqError || systemCode(error) === undefined) throw error;
     throw new BenchseqError(
@@ -44,6 +53,14 @@ export async function report(path: string, options: ReportOptions): Promise<void
       `The files cannot be written (${messageOf(error)}). Name another folder with --out.`,
     );
   }
+}
+
+async function certify(record: string, path: string, key: string | undefined): Promise<string> {
+  const statement = await statementOf(record, key === undefined ? undefined : loadPublicKey(key));
+  for (const { why } of objections(statement)) stderr.line(`This is not a certificate. ${why}`);
+  await mkdir(dirname(path), { recursive: true });
+  await writeDurably(path, await certificatePage(statement));
+  return path;
 }
 
 async function deliver(path: string, content: Uint8Array | AsyncIterable<Uint8Array>): Promise<void> {
@@ -67,19 +84,6 @@ async function closedRecord(path: string): Promise<string> {
       : "This run was never closed. The next command on its bench, such as benchseq off, closes it and writes its " +
         "report. To see it as it is: benchseq serve";
   throw invalidInput([{ file: folder, message }]);
-}
-
-function refuseOutInRecord(out: string): void {
-  let folder = resolve(out);
-  while (!existsSync(folder) && folder !== dirname(folder)) folder = dirname(folder);
-  folder = realpathSync(folder);
-  if (!statSync(folder).isDirectory()) throw invalidInput([{ file: folder, message: "--out needs a folder." }]);
-  for (; folder !== dirname(folder); folder = dirname(folder)) {
-    if (!isRecord(folder)) continue;
-    throw invalidInput([
-      { file: out, message: "This is inside a record, which --out never alters. Name another folder." },
-    ]);
-  }
 }
 
 /** Gives the folder in which the rendered files are. */

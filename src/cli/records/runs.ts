@@ -1,11 +1,11 @@
 import { basename, relative } from "node:path";
 import { formatDuration } from "../../core/duration.js";
-import { realClock } from "../../core/real-clock.js";
+import { withRecords } from "./source.js";
 import { trimSerial } from "../../core/serial-number.js";
 import { printable } from "../../core/text.js";
 import { Catalogue } from "../../record/catalogue.js";
 import { hiddenFailures, type RunEntry } from "../../record/entry.js";
-import { type RunFilter, selectRuns } from "../../record/selection.js";
+import { type RunFilter, type Selection, selectRuns } from "../../record/selection.js";
 import { yieldText } from "../../record/yield.js";
 import { BOM, CsvFormat, type SheetStyle } from "../../report/csv.js";
 import { stderr, stdout } from "../output.js";
@@ -13,22 +13,33 @@ import { table } from "../table.js";
 
 const CSV_COLUMNS = "started,dut,plan,plan_version,verdict,simulated,duration_s,operator,station,reason,id,record";
 
-export async function runs(dir: string, options: RunFilter & { csv?: SheetStyle; json?: boolean }): Promise<void> {
-  const catalogue = new Catalogue(dir, realClock);
-  const listing = await catalogue.list();
-  const selection = selectRuns(listing.runs, options);
-  for (const { file, message } of listing.unreadable) stderr.line(printable(`Left out ${file}: ${message}`));
+interface RunsOptions extends RunFilter {
+  from?: string;
+  csv?: SheetStyle;
+  json?: boolean;
+}
+
+export function runs(dir: string | undefined, options: RunsOptions): Promise<void> {
+  return withRecords(dir, options.from, async (records) => {
+    if (!(records instanceof Catalogue)) return print(await records.select(options), options, (id) => id);
+    const listing = await records.list();
+    const selection = selectRuns(listing.runs, options);
+    for (const { file, message } of listing.unreadable) stderr.line(printable(`Left out ${file}: ${message}`));
+    const nothing = listing.runs.length === 0 ? `There are no records in ${dir ?? "reports"}.` : undefined;
+    print(selection, options, (record) => relative(records.root, record) || basename(record), nothing);
+  });
+}
+
+function print(selection: Selection, options: RunsOptions, nameOf: (record: string) => string, nothing = "No record fits the filter."): void {
   if (options.json) {
     stdout.line(JSON.stringify(selection, null, 2));
   } else if (options.csv) {
     stdout.write(asCsv(selection.runs, options.csv));
     stderr.line(yieldText(selection.yield));
   } else if (selection.runs.length === 0) {
-    stdout.line(
-      listing.runs.length === 0 ? printable(`There are no records in ${dir}.`) : "No record fits the filter.",
-    );
+    stdout.line(printable(nothing));
   } else {
-    stdout.line(`${asTable(selection.runs, catalogue.root)}\n\n${yieldText(selection.yield)}`);
+    stdout.line(`${asTable(selection.runs, nameOf)}\n\n${yieldText(selection.yield)}`);
   }
 }
 
@@ -37,14 +48,14 @@ function verdictText(run: RunEntry): string {
   return [run.verdict.toUpperCase(), ...remarks.filter(Boolean).map((remark) => `(${remark})`)].join(" ");
 }
 
-function asTable(entries: readonly RunEntry[], root: string): string {
+function asTable(entries: readonly RunEntry[], nameOf: (record: string) => string): string {
   const rows = entries.map((run) => [
     run.startedAt.slice(0, 19).replace("T", " "),
     trimSerial(run.dut ?? "") || "-",
     run.plan,
     verdictText(run),
     run.durationMs === null ? "-" : formatDuration(run.durationMs),
-    relative(root, run.record) || basename(run.record),
+    nameOf(run.record),
   ]);
   return table([["Started (UTC)", "Unit", "Plan", "Verdict", "Duration", "Record"], ...rows]);
 }

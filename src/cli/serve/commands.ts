@@ -1,11 +1,10 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { collect, examples } from "../help.js";
+import { withSource } from "../records/options.js";
 
 export function addServeCommand(program: Command): void {
-  program
-    .command("serve")
-    .description("Show running and past runs in a browser; it only reads")
-    .argument("[dir]", "the folder that holds the records", "reports")
+  withSource(program.command("serve"))
+    .description("Show running and past runs, and lots, in a browser; it only reads")
     .option("--port <number>", "the TCP port; 0 takes a free one", parsePort, 8420)
     .option("--host <address>", "the address to listen on; any but loopback needs a token", "127.0.0.1")
     .addOption(new Option("--token <secret>", "what visitors must present (default: a new one)").env("BENCHSEQ_TOKEN"))

@@ -1,104 +1,58 @@
-import { basename } from "node:path";
 import type { VNode } from "preact";
 import { formatDuration } from "../../core/duration.js";
-import { hasCode } from "../../core/errors.js";
 import { trimSerial } from "../../core/serial-number.js";
-import type { Listing } from "../../record/catalogue.js";
-import { hiddenFailures, RUN_STATES, type RunEntry } from "../../record/entry.js";
-import { type RunFilter, selectRuns } from "../../record/selection.js";
+import { hiddenFailures, type RunEntry } from "../../record/entry.js";
+import type { RunFilter } from "../../record/selection.js";
 import { yieldText } from "../../record/yield.js";
 import { clip } from "../../report/summary/capped.js";
 import { Badge, Small, Table } from "../../report/views/parts.js";
 import { counted } from "../../report/words.js";
-import type { Shelf } from "../shelf.js";
+import { type ListPage, PER_PAGE, type Shelf } from "../shelf.js";
+import { Filters, queryOf } from "./filters.js";
 import { refreshingPage } from "./page.js";
 
-const PER_PAGE = 100;
-
-type Query = RunFilter & { page?: string };
-
-/** Running runs first, then the newest. */
-export function listPage(listing: Listing, query: Query, shelf: Shelf): Promise<string> {
+/** In place of a list, `found` can be what is wrong with the filter. */
+export function listPage(found: ListPage | string, filter: RunFilter, shelf: Shelf): Promise<string> {
   const fixed = (
     <>
       <header>
         <b>benchseq</b>
-        <code>{clip(basename(shelf.catalogue.root))}</code>
+        <code>{clip(shelf.name)}</code>
       </header>
       <h1>Runs</h1>
-      <Filters {...query} />
+      <Filters filter={filter} page="/" />
     </>
   );
-  return refreshingPage({ title: "Runs · benchseq", fixed, fresh: results(listing, query, shelf) });
+  const fresh = typeof found === "string" ? <p class="alert danger">{clip(found)}</p> : results(found, filter, shelf);
+  return refreshingPage({ title: "Runs · benchseq", fixed, fresh });
 }
 
-function Filters({ dut, plan, verdict, since, until }: RunFilter): VNode {
-  return (
-    <form action="/">
-      <label>
-        Unit <input type="search" name="dut" value={dut} />
-      </label>
-      <label>
-        Plan <input type="search" name="plan" value={plan} />
-      </label>
-      <label>
-        Verdict
-        <select name="verdict">
-          <option value="">any</option>
-          {RUN_STATES.map((state) => (
-            <option selected={state === verdict}>{state}</option>
-          ))}
-        </select>
-      </label>
-      <label>
-        From <input type="date" name="since" value={since} />
-      </label>
-      <label>
-        To <input type="date" name="until" value={until} />
-      </label>
-      <button type="submit">Filter</button>
-    </form>
-  );
-}
-
-function results({ runs: all, unreadable }: Listing, query: Query, shelf: Shelf): VNode {
-  let selection: ReturnType<typeof selectRuns>;
-  try {
-    selection = selectRuns(all, { ...query, dut: query.dut && `*${trimSerial(query.dut)}*` });
-  } catch (error) {
-    if (!hasCode(error, "INVALID_INPUT")) throw error;
-    return <p class="alert danger">{clip(error.message)}</p>;
-  }
-  const running = ({ verdict }: RunEntry): number => Number(verdict === "running");
-  const runs = selection.runs.toReversed().sort((a, b) => running(b) - running(a));
-  const continued = new Set(all.map(({ resumes }) => resumes));
-  const pages = Math.ceil(runs.length / PER_PAGE);
-  const page = Math.max(1, Math.min(pages, Math.floor(Number(query.page)) || 1));
-  const linkToPage = (number: number): string => {
-    const { dut = "", plan = "", verdict = "", since = "", until = "" } = query;
-    return `/?${new URLSearchParams({ dut, plan, verdict, since, until, page: String(number) })}`;
-  };
-  const damaged = unreadable.length > 0 && (
-    <p class="note">{counted(unreadable.length, "folder")} could not be read. The command benchseq runs says why.</p>
+function results(found: ListPage, filter: RunFilter, shelf: Shelf): VNode {
+  const { runs, total, page, continued, unreadable } = found;
+  const pages = Math.ceil(total / PER_PAGE);
+  const linkToPage = (number: number): string => `/?${queryOf(filter, number)}`;
+  const filtered = Object.values(filter).flat().some(Boolean);
+  const damaged = unreadable > 0 && (
+    <p class="note">{counted(unreadable, "folder")} could not be read. The command benchseq runs says why.</p>
   );
   if (runs.length === 0) {
     return (
       <>
         {damaged}
-        <p>{all.length === 0 ? "No records yet. A run shows here as it starts." : "No run fits the filter."}</p>
+        <p>{filtered ? "No run fits the filter." : "No records yet. A run shows here as it starts."}</p>
       </>
     );
   }
   return (
     <>
       <p class="note">
-        {counted(runs.length, "run")}. {yieldText(selection.yield)}
+        {counted(total, "run")}. {yieldText(found.yield)}
       </p>
       {damaged}
       <Table
         class="runs"
         headings={["Verdict", "Unit", "Plan", "Started (UTC)>", "Duration>"]}
-        items={runs.slice((page - 1) * PER_PAGE, page * PER_PAGE)}
+        items={runs}
         kilobytes={1000}
         row={(run) => <Row run={run} link={shelf.linkTo(run.record)} continued={continued.has(run.id)} />}
       />
@@ -131,7 +85,7 @@ function Row({ run, link, continued }: { run: RunEntry; link: string; continued:
         />
         <Small parts={[run.verdict !== "pass" && run.reason && clip(run.reason, 160)]} />
       </td>
-      <td class="when">{run.startedAt.slice(0, 19).replace("T", " ")}</td>
+      <td class="when">{run.startedAt.slice(0, 19).replace("T", " ")}<Small parts={[clip(run.station, 30), run.slot && clip(run.slot, 10)]} /></td>
       <td class="n">{run.durationMs !== null && formatDuration(run.durationMs)}</td>
     </tr>
   );

@@ -29,15 +29,20 @@ for (;;) {
 }
 `;
 
-const STYLE = `
-a { color: #1456a8; }
-#offline { position: sticky; top: 0; z-index: 1; margin: 0 0 14px; }
+export const FORM_STYLE: string = `
 form { display: flex; flex-wrap: wrap; align-items: end; gap: 8px 12px; margin: 14px 0; }
-label { flex: 1 1 130px; color: var(--soft); font-size: .86em; }
+label { flex: 1 1 150px; color: var(--soft); font-size: .86em; }
 input, select, button { display: block; height: 36px; padding: 0 8px; border: 1px solid #9aa2ad; border-radius: 3px;
   background: #fff; color: var(--ink); font: inherit; font-size: 16px; }
 input, select { width: 100%; }
 button { padding: 0 18px; background: var(--ink); color: #fff; cursor: pointer; }
+button.other { background: #fff; color: var(--ink); }
+@media print { form { display: none; } }
+`;
+
+const STYLE = `
+a { color: #1456a8; }
+#offline { position: sticky; top: 0; z-index: 1; margin: 0 0 14px; }
 .runs td:first-child { width: 10em; }
 .runs td:nth-child(2) { min-width: 9em; }
 .runs .running, .runs .danger { background: var(--tint); }
@@ -59,7 +64,7 @@ progress { width: 100%; accent-color: var(--tone); }
 `;
 
 const HEAD = [
-  `<style>${STYLE}${NAVIGATION_STYLE}</style>`,
+  `<style>${STYLE}${FORM_STYLE}${NAVIGATION_STYLE}</style>`,
   `<script type="module" src="${REFRESH_PATH}"></script>`,
   '<noscript><meta http-equiv="refresh" content="15"></noscript>',
 ].join("\n");

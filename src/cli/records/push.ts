@@ -1,0 +1,57 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { count, printable } from "../../core/text.js";
+import { readAddress } from "../../database/address.js";
+import { Database } from "../../database/database.js";
+import { Pusher, type Round } from "../../database/push.js";
+import { EXIT } from "../../record/exit-code.js";
+import { stderr, stdout } from "../output.js";
+import { openFolder } from "./source.js";
+
+const WATCH_MS = 2000;
+
+export async function push(dir: string | undefined, { to, watch }: { to: string; watch?: boolean }): Promise<void> {
+  const address = readAddress(to, process.env);
+  const catalogue = openFolder(dir);
+  const database = new Database(address);
+  const pusher = new Pusher(catalogue, database);
+  try {
+    if (watch) return await keepPushing(pusher);
+    const round = await pusher.round();
+    tell(round, !round.failure);
+    if (round.failure?.code === "LINK") stderr.line("Nothing is lost. Push again to send the rest.");
+    if (round.failure) throw round.failure;
+    if (round.refused.length > 0) process.exitCode = EXIT.fail;
+  } finally {
+    await database.close();
+  }
+}
+
+async function keepPushing(pusher: Pusher): Promise<void> {
+  const stop = new AbortController();
+  // A second signal ends the process at once, which loses nothing either.
+  for (const name of ["SIGINT", "SIGTERM"]) process.once(name, () => stop.abort());
+  const { signal } = stop;
+  let trouble: string | undefined;
+  for (let first = true; !signal.aborted; first = false) {
+    const round = await pusher.round(signal);
+    const { failure } = round;
+    // A wrong password is better told at once than tried all night.
+    if (first && failure?.code === "INVALID_INPUT") throw failure;
+    if (first) stderr.line(printable(`Watching ${pusher.catalogue.root}. Ctrl-C stops this, and no run.`));
+    if (trouble && !failure) stderr.line("The database is back.");
+    tell(round, first && !failure);
+    if (failure && failure.message !== trouble) stderr.line(printable(`${failure.message} Trying again until it works.`));
+    trouble = failure?.message;
+    await sleep(WATCH_MS, undefined, { signal }).catch(() => {});
+  }
+}
+
+function tell({ added, known, unsealed, refused }: Round, always: boolean): void {
+  for (const { file, message } of refused) stderr.line(printable(`Refused ${file}: ${message}`));
+  const rest = [
+    known > 0 && `${known} already there`,
+    unsealed > 0 && `${unsealed} not sealed yet`,
+    refused.length > 0 && `${refused.length} refused`,
+  ];
+  if (always || added > 0) stdout.line(`${[`Pushed ${count(added, "record")}`, ...rest.filter(Boolean)].join("; ")}.`);
+}

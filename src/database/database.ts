@@ -1,0 +1,95 @@
+import pg from "pg";
+import { BenchseqError, invalidInput, messageOf, systemCode } from "../core/errors.js";
+import type { Address } from "./address.js";
+
+export const CONNECTIONS = 4;
+const CONNECT_MS = 10_000;
+/** A server that has vanished without a word must not hold a station up for ever. */
+const ANSWER_MS = 60_000;
+
+export type Query = <Row = Record<string, unknown>>(text: string, values?: unknown[]) => Promise<Row[]>;
+
+/** The server will not store these values, though it may well store others. */
+export class BadData extends Error {}
+
+/** Connections to PostgreSQL. A query rejects with `INVALID_INPUT` if the set-up is wrong, and `LINK` in an outage. */
+export class Database {
+  readonly name: string;
+  readonly #pool: pg.Pool;
+
+  constructor({ url, name }: Address) {
+    this.name = name;
+    this.#pool = new pg.Pool({
+      connectionString: url,
+      application_name: "benchseq",
+      max: CONNECTIONS,
+      keepAlive: true,
+      connectionTimeoutMillis: CONNECT_MS,
+      query_timeout: ANSWER_MS,
+    });
+    // A connection that breaks between queries would end the process. The next query tells of it.
+    this.#pool.on("error", () => {}).on("connect", (client) => client.on("error", () => {}));
+  }
+
+  readonly query: Query = (text, values) => this.#connected((query) => query(text, values));
+
+  /** All or nothing. */
+  transaction<Result>(work: (query: Query) => Promise<Result>): Promise<Result> {
+    return this.#connected(async (query) => {
+      // If this station vanishes, the server lets go of its locks.
+      await query("begin isolation level read committed; set local idle_in_transaction_session_timeout = '30s'");
+      const result = await work(query);
+      await query("commit");
+      return result;
+    });
+  }
+
+  close(): Promise<void> {
+    return this.#pool.end();
+  }
+
+  async #connected<Result>(work: (query: Query) => Promise<Result>): Promise<Result> {
+    const explained = async <T>(ask: () => Promise<T>): Promise<T> => {
+      try {
+        return await ask();
+      } catch (error) {
+        throw this.#explain(error);
+      }
+    };
+    const client = await explained(() => this.#pool.connect());
+    try {
+      const result = await work(async (text, values) => (await explained(() => client.query(text, values))).rows);
+      client.release();
+      return result;
+    } catch (error) {
+      // Closing the connection rolls back, and needs no answer from the server.
+      client.release(true);
+      throw error;
+    }
+  }
+
+  #explain(error: unknown): Error {
+    const code = systemCode(error) ?? "";
+    const why = messageOf(error) || code;
+    const state = error instanceof pg.DatabaseError ? code : "";
+    if (/^(22|23|54)/.test(state)) return new BadData(`The database does not take it (${why}).`);
+    if (/^(28|3D)/.test(state) || why.startsWith("SASL")) {
+      return invalidInput(`The database ${this.name} refuses the login (${why}). Check the URL.`);
+    }
+    if (state === "42501") {
+      const advice = "The first push, and the first after an upgrade, needs the owner's login. See docs/database.md.";
+      return invalidInput(`This role lacks a right in the database ${this.name} (${why}). ${advice}`);
+    }
+    return new BenchseqError("LINK", `The database ${this.name} is not available (${why}).`);
+  }
+}
+
+/** PostgreSQL's text holds no NUL and no half of a surrogate pair. The record's own files keep them. */
+export function storable(text: string): string {
+  return text.replace(/[\0\p{Cs}]/gu, "\ufffd");
+}
+
+export function storableJson(value: unknown): string {
+  // JSON spells both out. An escaped backslash is matched too, so that what follows it is not taken for an escape.
+  return JSON.stringify(value).replace(/\\(?:\\|u0000|ud[89a-f]\w\w)/g, (found) => (found === "\\\\" ? found : "\ufffd"));
+}

@@ -1,0 +1,26 @@
+import { printable } from "../../core/text.js";
+import type { Ratio } from "../../record/yield.js";
+
+export const NONE = "–";
+
+/** A user's text on one line. */
+export function short(text: string, length = 160): string {
+  return printable(text.length > length ? `${text.slice(0, length)}…` : text);
+}
+
+export function percentText({ percent }: Ratio): string {
+  return percent === null ? NONE : `${percent.toFixed(1)} %`;
+}
+
+/** Rounded down, so that 1.329 does not meet a demand for 1.33. */
+export function indexText(index: number | null): string {
+  return index === null ? NONE : (Math.floor(index * 100 + 1e-9) / 100).toFixed(2);
+}
+
+/** To the place of the third figure of `sigma`, or else to six figures. */
+export function figureText(value: number | null, sigma: number | null): string {
+  if (value === null) return NONE;
+  if (!sigma || sigma < Math.abs(value) * 1e-12) return String(Number(value.toPrecision(6)));
+  const decimals = 2 - Math.floor(Math.log10(sigma));
+  return decimals > 15 ? value.toPrecision(6) : value.toFixed(Math.max(0, decimals));
+}
