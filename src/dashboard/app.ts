@@ -1,23 +1,23 @@
 import { createHash } from "node:crypto";
-import { text } from "node:stream/consumers";
-import type { Archive } from "../database/archive.js";
-import { POINT_SCRIPT } from "../lot/views/links.js";
-import { DatabaseShelf } from "./database-shelf.js";
-import { FolderShelf } from "./folder-shelf.js";
-import { filterIn, widened } from "./views/filters.js";
-import { dashboardLotPage } from "./views/lot.js";
 import { Readable } from "node:stream";
+import { text } from "node:stream/consumers";
 import { type Context, Hono } from "hono";
 import { hasCode, messageOf } from "../core/errors.js";
+import type { Archive } from "../database/archive.js";
+import { POINT_SCRIPT } from "../lot/views/links.js";
 import { Catalogue } from "../record/catalogue.js";
 import { readEnding } from "../record/entry.js";
 import { RESULT_FILE } from "../record/result.js";
 import { REPORT_FILE } from "../report/files.js";
 import { type Access, guardAccess } from "./access.js";
+import { DatabaseShelf } from "./database-shelf.js";
+import { FolderShelf } from "./folder-shelf.js";
 import { Followers, MOST_FOLLOWED } from "./followers.js";
 import type { Shelf, ShelvedFile } from "./shelf.js";
+import { filterIn, widened } from "./views/filters.js";
 import { listPage } from "./views/list.js";
 import { livePage } from "./views/live.js";
+import { dashboardLotPage } from "./views/lot.js";
 import { withNavigation } from "./views/navigation.js";
 import { REFRESH_PATH, REFRESH_SCRIPT } from "./views/page.js";
 
@@ -66,7 +66,11 @@ export function dashboardApp(records: Catalogue | Archive, access: Access): Hono
   });
 
   app.get("/lot", async (context) => {
-    return context.html(await dashboardLotPage(filterIn(new URL(context.req.url).searchParams), shelf), 200, LOT_SCRIPT);
+    return context.html(
+      await dashboardLotPage(filterIn(new URL(context.req.url).searchParams), shelf),
+      200,
+      LOT_SCRIPT,
+    );
   });
 
   app.get("/runs/:record", async (context) => {

@@ -55,12 +55,17 @@ export class Archive {
   }
 
   /** Newest first. `skip` is told how many fit the filter. */
-  async newest(filter: RunFilter, most: number, skip: (total: number) => number): Promise<Selection & { total: number }> {
+  async newest(
+    filter: RunFilter,
+    most: number,
+    skip: (total: number) => number,
+  ): Promise<Selection & { total: number }> {
     const criteria = parseFilter(filter);
     const { verdicts } = criteria;
-    const tallies = await this.#tally(criteria);
+    const keys = await this.#fewKeys(criteria);
+    const tallies = await this.#tally(criteria, keys);
     const total = sum(tallies, ({ verdict }) => verdicts.length === 0 || verdicts.includes(verdict));
-    const [where, values] = whereOf(criteria, verdicts);
+    const [where, values] = whereOf(criteria, verdicts, keys);
     const sql = `with chosen as ${total <= FEW ? "" : "not"} materialized
         (select key, started_at from benchseq.stored_runs where ${where})
       select ${ENTRY} from benchseq.stored_runs
@@ -128,18 +133,34 @@ export class Archive {
     return rows[0] && { folder: rows[0].folder, files };
   }
 
-  #tally(criteria: Criteria): Promise<Tally[]> {
+  /** Part of a serial number is found only by going through them all, which is better done once than twice. */
+  async #fewKeys(criteria: Criteria): Promise<string[] | undefined> {
+    if (!criteria.serial) return undefined;
     const [where, values] = whereOf(criteria, []);
+    const sql = `select key from benchseq.stored_runs where ${where} limit ${FEW + 1}`;
+    const rows = await this.database.query<{ key: string }>(sql, values);
+    return rows.length > FEW ? undefined : rows.map(({ key }) => key);
+  }
+
+  #tally(criteria: Criteria, keys?: string[]): Promise<Tally[]> {
+    const [where, values] = whereOf(criteria, [], keys);
     const sql = `select simulated, verdict, first_attempt as first, count(*)::int as runs
       from benchseq.stored_runs where ${where} group by 1, 2, 3`;
     return this.database.query<Tally>(sql, values);
   }
 }
 
-function whereOf({ serial, plan, station, from, to, meta }: Criteria, verdicts: string[]): [string, unknown[]] {
-  const like = (pattern: string): string => storable(pattern).replace(/[\\%_]/g, "\\$&").replaceAll("*", "%");
+function whereOf(
+  { serial, plan, station, from, to, meta }: Criteria,
+  verdicts: string[],
+  keys?: string[],
+): [string, unknown[]] {
+  const like = (pattern: string): string =>
+    storable(pattern)
+      .replace(/[\\%_]/g, "\\$&")
+      .replaceAll("*", "%");
   const tests: [string, unknown][] = [
-    ["dut_key like ?", like(serial)],
+    keys ? ["key = any(?)", keys] : ["dut_key like ?", like(serial)],
     ["plan_key like ?", like(plan)],
     ["station = ?", storable(station)],
     ["started_at >= ?", from],

@@ -10,7 +10,7 @@ const ANSWER_MS = 60_000;
 export type Query = <Row = Record<string, unknown>>(text: string, values?: unknown[]) => Promise<Row[]>;
 
 /** The server will not store these values, though it may well store others. */
-export class BadData extends Error {}
+export class BadData extends BenchseqError {}
 
 /** Connections to PostgreSQL. A query rejects with `INVALID_INPUT` if the set-up is wrong, and `LINK` in an outage. */
 export class Database {
@@ -72,7 +72,7 @@ export class Database {
     const code = systemCode(error) ?? "";
     const why = messageOf(error) || code;
     const state = error instanceof pg.DatabaseError ? code : "";
-    if (/^(22|23|54)/.test(state)) return new BadData(`The database does not take it (${why}).`);
+    if (/^(22|23|54)/.test(state)) return new BadData("INVALID_INPUT", `The database does not take it (${why}).`);
     if (/^(28|3D)/.test(state) || why.startsWith("SASL")) {
       return invalidInput(`The database ${this.name} refuses the login (${why}). Check the URL.`);
     }
@@ -91,5 +91,7 @@ export function storable(text: string): string {
 
 export function storableJson(value: unknown): string {
   // JSON spells both out. An escaped backslash is matched too, so that what follows it is not taken for an escape.
-  return JSON.stringify(value).replace(/\\(?:\\|u0000|ud[89a-f]\w\w)/g, (found) => (found === "\\\\" ? found : "\ufffd"));
+  return JSON.stringify(value).replace(/\\(?:\\|u0000|ud[89a-f]\w\w)/g, (found) =>
+    found === "\\\\" ? found : "\ufffd",
+  );
 }

@@ -3,7 +3,7 @@ import type { Catalogue } from "../record/catalogue.js";
 import type { RunEntry } from "../record/entry.js";
 import { isSealed } from "../record/seal.js";
 import { checkSealedFiles, readSeal } from "../record/sealed-files.js";
-import { CONNECTIONS, type Database, storable } from "./database.js";
+import { BadData, CONNECTIONS, type Database, storable } from "./database.js";
 import { migrate } from "./schema.js";
 import { refuseAnother, storeRecord } from "./store.js";
 
@@ -78,7 +78,7 @@ export class Pusher {
           round[added ? "added" : "known"]++;
           this.#stored.add(record);
         } catch (error) {
-          if (error instanceof BenchseqError) failure ??= error;
+          if (error instanceof BenchseqError && !(error instanceof BadData)) failure ??= error;
           else this.#refuse({ file: record, message: messageOf(error) }, round);
         }
       }

@@ -29,12 +29,12 @@ create table benchseq.stored_runs (
   pushed_at timestamptz not null default now()
 );
 create index on benchseq.stored_runs (started_at, folder);
-create index on benchseq.stored_runs (dut_key, plan);
+create index on benchseq.stored_runs (dut_key, plan) include (key);
 create index on benchseq.stored_runs using gin (meta jsonb_path_ops);
 create index on benchseq.stored_runs (resumes) where resumes is not null;
 -- A yield is counted from one of these two alone, without a visit to the table.
 create index on benchseq.stored_runs (simulated, verdict, first_attempt, plan_key, station);
-create index on benchseq.stored_runs (started_at) include (key, dut_key, plan_key, station, simulated, verdict, first_attempt);
+create index on benchseq.stored_runs (started_at) include (key, plan_key, station, simulated, verdict, first_attempt);
 
 create table benchseq.stored_details (
   run bigint primary key references benchseq.stored_runs on delete cascade,

@@ -1,5 +1,4 @@
 // One record into the database.
-import { createHash } from "node:crypto";
 import { lstatSync } from "node:fs";
 import { basename, join } from "node:path";
 import { messageOf } from "../core/errors.js";
@@ -10,7 +9,7 @@ import type { RunEntry } from "../record/entry.js";
 import type { CurveEvent, JournalEvent, StartEvent } from "../record/events.js";
 import { JOURNAL_FILE, readJournal } from "../record/journal-reader.js";
 import { faultInShape } from "../record/journal-shape.js";
-import { chunksOf, type Seal } from "../record/sealed-files.js";
+import { chunksOf, type Seal, sealedChunks } from "../record/sealed-files.js";
 import { SIGNATURE_FILE, SUMS_FILE } from "../record/sums.js";
 import { type Database, type Query, storableJson } from "./database.js";
 
@@ -25,13 +24,14 @@ export function refuseAnother(id: string, stored: string | undefined, seal: Seal
 
 /**
  * Stores a record whose sealed files have been checked, in one transaction. False if it was there already.
- * Rejects with a `BenchseqError` if the database is at fault, and with any other error if the record is.
+ * Rejects with a `BenchseqError` if the database is at fault, and with `BadData` or any other error if the record is.
  */
 export async function storeRecord(database: Database, folder: string, seal: Seal): Promise<boolean> {
   const files = await filesIn(folder);
   const stray = files.find(
     (file) =>
-      !(seal.sums.has(file) || file === SUMS_FILE || file === SIGNATURE_FILE) || !lstatSync(join(folder, file)).isFile(),
+      !(seal.sums.has(file) || file === SUMS_FILE || file === SIGNATURE_FILE) ||
+      !lstatSync(join(folder, file)).isFile(),
   );
   if (stray !== undefined) throw new Error(`${stray} was added after it was sealed.`);
   const fault = await faultInShape(copiesOf(join(folder, JOURNAL_FILE)));
@@ -146,15 +146,9 @@ async function* copiesOf(path: string): AsyncGenerator<Buffer> {
 /** Hashes what it sends, so that a file which changes meanwhile undoes the transaction. */
 function* partsOf(folder: string, files: readonly string[], seal: Seal): Generator<Part> {
   for (const file of files) {
-    const hash = createHash("sha256");
     let part = 0;
-    for (const chunk of chunksOf(join(folder, file))) {
-      hash.update(chunk);
-      yield [file, part++, Buffer.from(chunk)];
-    }
+    for (const chunk of sealedChunks(folder, seal, file)) yield [file, part++, Buffer.from(chunk)];
     if (part === 0) yield [file, 0, Buffer.alloc(0)];
-    const sealed = file === SUMS_FILE ? seal.sha256 : seal.sums.get(file);
-    if (sealed && sealed !== hash.digest("hex")) throw new Error(`${file} has changed since it was sealed.`);
   }
 }
 

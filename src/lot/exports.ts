@@ -28,7 +28,12 @@ export function lotJson(lot: Lot): object {
     days: lot.days.map((day) => ({ day: day.name, units: day.units, ...yields(day) })),
     comparisons: lot.comparisons.map(({ by, groups }) => ({
       by,
-      groups: groups.map((each) => ({ name: each.name, units: each.units, ...yields(each), standsOut: each.standsOut })),
+      groups: groups.map((each) => ({
+        name: each.name,
+        units: each.units,
+        ...yields(each),
+        standsOut: each.standsOut,
+      })),
     })),
     measurements: lot.measurements.map(({ points: _points, variant: _variant, ...figures }) => figures),
     remarks,

@@ -1,14 +1,20 @@
+import { setImmediate } from "node:timers/promises";
 import { messageOf, type Problem } from "../core/errors.js";
 import type { Catalogue } from "../record/catalogue.js";
 import type { RunEntry } from "../record/entry.js";
-import { readJournal } from "../record/journal-reader.js";
+import { FORMAT, type JournalEvent } from "../record/events.js";
+import { JOURNAL_FILE, readJournal } from "../record/journal-reader.js";
+import { RESULT_FILE } from "../record/result.js";
 import { isSealed } from "../record/seal.js";
-import { checkSealedFiles, readSeal } from "../record/sealed-files.js";
+import { checkSealedFiles, readSeal, sealedLines } from "../record/sealed-files.js";
 import { fits, parseFilter, type RunFilter } from "../record/selection.js";
+import { CHECKS_FILE } from "../report/files.js";
 import { type Characteristic, type Digest, Digester } from "./digest.js";
 
-/** While one journal is on its way from the disk, another is worked through. */
-const AT_ONCE = 8;
+/** Besides the journal, the files that state a verdict and values. To read every file would take twice as long. */
+const CHECKED_FILES = [RESULT_FILE, CHECKS_FILE];
+/** Most of a journal, and of no use to a lot. */
+const PASSED_OVER = /^\{"t":\d+,"type":"(?:reading|step|done|held|link|alive)"/;
 
 export interface LotFilter extends RunFilter {
   /** Counts simulated runs too. */
@@ -45,23 +51,17 @@ export async function gatherFolder(catalogue: Catalogue, filter: LotFilter): Pro
   const criteria = parseFilter(filter);
   const { runs, unreadable } = await catalogue.list();
   const gathering = new Gathering();
-  const wanted: RunEntry[] = [];
-  for (const run of runs) {
-    if (!fits(run, criteria)) gathering.others.push(run);
-    else if (run.simulated && !filter.simulated) gathering.simulatedLeftOut++;
-    else wanted.push(run);
-  }
-  const queue = wanted.values();
-  async function work(): Promise<void> {
-    for (const run of queue) {
-      try {
-        gathering.add(...(await read(run)));
-      } catch (error) {
-        unreadable.push({ file: run.record, message: messageOf(error) });
-      }
+  for (const [index, run] of runs.entries()) {
+    // The dashboard has other visitors.
+    if (index % 50 === 0) await setImmediate();
+    try {
+      if (!fits(run, criteria)) gathering.others.push(run);
+      else if (run.simulated && !filter.simulated) gathering.simulatedLeftOut++;
+      else gathering.add(...(await read(run)));
+    } catch (error) {
+      unreadable.push({ file: run.record, message: messageOf(error) });
     }
   }
-  await Promise.all(Array.from({ length: AT_ONCE }, work));
   gathering.damaged = unreadable.sort((a, b) => String(a.file).localeCompare(String(b.file)));
   return gathering;
 }
@@ -69,12 +69,36 @@ export async function gatherFolder(catalogue: Catalogue, filter: LotFilter): Pro
 async function read(listed: RunEntry): Promise<[RunEntry, Digest]> {
   const { record, verdict } = listed;
   const sealed = isSealed(record);
-  if (sealed) checkSealedFiles(record, readSeal(record));
   const digester = new Digester();
-  for await (const events of readJournal(record)) for (const event of events) digester.add(event);
+  if (sealed) for (const event of sealedEvents(record)) digester.add(event);
+  else for await (const events of readJournal(record)) for (const event of events) digester.add(event);
   const entry = digester.entry(record);
   if (!entry && (sealed || (verdict !== "running" && verdict !== "unclosed"))) {
     throw new Error("Its journal has lost its end.");
   }
   return [entry ?? listed, digester.digest];
+}
+
+function* sealedEvents(record: string): Generator<JournalEvent> {
+  const seal = readSeal(record);
+  checkSealedFiles(
+    record,
+    seal,
+    CHECKED_FILES.filter((file) => seal.sums.has(file)),
+  );
+  let number = 0;
+  for (const line of sealedLines(record, seal)) {
+    number++;
+    if (PASSED_OVER.test(line)) continue;
+    let event: JournalEvent;
+    try {
+      event = JSON.parse(line);
+    } catch {
+      throw new Error(`Line ${number} of ${JOURNAL_FILE} is damaged.`);
+    }
+    if (event.type === "start" && event.format !== FORMAT) {
+      throw new Error(`It has format ${event.format}, and this benchseq reads ${FORMAT}. Upgrade benchseq.`);
+    }
+    yield event;
+  }
 }

@@ -7,9 +7,12 @@ import { finalYield, firstPassYield, type Unit } from "./units.js";
 export const FACTORS = ["station", "slot", "operator"] as const;
 export type Factor = (typeof FACTORS)[number];
 
-/** In standard errors. A lot makes hundreds of comparisons, and at three some would stand out by chance. */
-const STANDS_OUT = 4;
 const FEWEST_IN_GROUP = 3;
+
+/** In standard errors. A lot makes hundreds of comparisons, and at three some would stand out by chance. */
+function threshold(groups: readonly unknown[]): number {
+  return groups.length > 10 ? 5 : 4;
+}
 
 export interface YieldGroup {
   name: string;
@@ -66,14 +69,16 @@ export function yieldGroup(name: string, units: readonly Unit[]): YieldGroup {
 export function compareYields(units: readonly Unit[]): Comparison<YieldGroup>[] {
   const all = firstPassYield(units);
   const share = all.passed / all.total;
-  function isLow({ passed, total }: Ratio): boolean {
+  function isLow({ passed, total }: Ratio, errors: number): boolean {
     const rest = all.total - total;
     const error = Math.sqrt(share * (1 - share) * (1 / total + 1 / rest));
-    return total - passed >= FEWEST_IN_GROUP && (all.passed - passed) / rest - passed / total > STANDS_OUT * error;
+    return total - passed >= FEWEST_IN_GROUP && (all.passed - passed) / rest - passed / total > errors * error;
   }
   return split(units, ({ first }) => first).map(({ by, groups }) => ({
     by,
-    groups: groups.map((each) => yieldGroup(...each)).map((group) => ({ ...group, standsOut: isLow(group.firstPass) })),
+    groups: groups
+      .map((each) => yieldGroup(...each))
+      .map((group) => ({ ...group, standsOut: isLow(group.firstPass, threshold(groups)) })),
   }));
 }
 
@@ -95,7 +100,7 @@ export function compareValues(
     const pooled = Math.sqrt(squares / (points.length - groups.length));
     const differs = (mean: number, count: number): boolean =>
       count >= FEWEST_IN_GROUP &&
-      Math.abs(mean - usual) > Math.max((STANDS_OUT * pooled) / Math.sqrt(count), pooled / 2, resolution);
+      Math.abs(mean - usual) > Math.max((threshold(groups) * pooled) / Math.sqrt(count), pooled / 2, resolution);
     return { by, groups: groups.map((group) => ({ ...group, standsOut: differs(group.mean, group.count) })) };
   });
 }

@@ -85,7 +85,8 @@ function changesIn({ units, measurements }: Omit<Lot, "remarks">): string[] {
     }
     for (const [version, some] of versions) {
       const files = new Set(some.map(({ digest }) => digest.planSha256)).size;
-      if (files > 1) remarks.push(`${quote(plan)} was run from ${files} different files with one version (${version}).`);
+      if (files > 1)
+        remarks.push(`${quote(plan)} was run from ${files} different files with one version (${version}).`);
     }
   }
   const changed = [...groupBy(measurements, ({ name }) => name)]

@@ -1,5 +1,5 @@
-import { formatQuantity } from "../core/quantity.js";
 import { count } from "../core/text.js";
+import { limitsText } from "../report/certificate/limits.js";
 import { type Capability, capabilityOf, type Limits } from "./capability.js";
 import type { Characteristic, Taken } from "./digest.js";
 import type { LotRun } from "./gather.js";
@@ -35,12 +35,6 @@ interface Sample {
 }
 
 type Samples = [Sample, ...Sample[]];
-
-export function limitsText({ min, max }: Limits, unit: string | null): string {
-  if (min !== null && max !== null) return `${min} to ${formatQuantity(max, unit)}`;
-  if (min !== null) return `at least ${formatQuantity(min, unit)}`;
-  return max === null ? "no limits" : `at most ${formatQuantity(max, unit)}`;
-}
 
 /** `runs` are first attempts, in time order. */
 export function measurementsOf(runs: readonly LotRun[]): Measurement[] {

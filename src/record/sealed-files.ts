@@ -3,6 +3,7 @@
 import { createHash } from "node:crypto";
 import { closeSync, openSync, readFileSync, readSync } from "node:fs";
 import { join } from "node:path";
+import { StringDecoder } from "node:string_decoder";
 import { systemCode } from "../core/errors.js";
 import { JOURNAL_FILE } from "./journal-reader.js";
 import { parseSums, SUMS_FILE } from "./sums.js";
@@ -28,16 +29,34 @@ export function staysInside(file: string): boolean {
   return file.split(/[/\\]/).every((part) => part !== "" && part !== "..");
 }
 
-/** Throws, naming the file, unless all that the seal lists is as it was sealed. */
-export function checkSealedFiles(folder: string, { sums }: Seal): void {
-  for (const [file, sealed] of sums) {
-    const hash = createHash("sha256");
-    try {
-      for (const chunk of chunksOf(join(folder, file))) hash.update(chunk);
-    } catch (error) {
-      throw systemCode(error) === "ENOENT" ? new Error(`${file} is missing.`) : error;
+/** Throws, naming the file, unless each of these is as it was sealed. */
+export function checkSealedFiles(folder: string, seal: Seal, files: Iterable<string> = seal.sums.keys()): void {
+  for (const file of files) for (const _chunk of sealedChunks(folder, seal, file));
+}
+
+/** As `chunksOf`, but after the last one it throws if the file is not as it was sealed. */
+export function* sealedChunks(folder: string, seal: Seal, file: string): Generator<Buffer> {
+  const hash = createHash("sha256");
+  try {
+    for (const chunk of chunksOf(join(folder, file))) {
+      hash.update(chunk);
+      yield chunk;
     }
-    if (hash.digest("hex") !== sealed) throw new Error(`${file} has changed since it was sealed.`);
+  } catch (error) {
+    throw systemCode(error) === "ENOENT" ? new Error(`${file} is missing.`) : error;
+  }
+  const sealed = file === SUMS_FILE ? seal.sha256 : seal.sums.get(file);
+  if (sealed && hash.digest("hex") !== sealed) throw new Error(`${file} has changed since it was sealed.`);
+}
+
+/** The lines of a sealed journal. It throws after the last one if the journal has changed. */
+export function* sealedLines(folder: string, seal: Seal): Generator<string> {
+  const decoder = new StringDecoder();
+  let rest = "";
+  for (const chunk of sealedChunks(folder, seal, JOURNAL_FILE)) {
+    const lines = (rest + decoder.write(chunk)).split("\n");
+    rest = lines.pop() ?? "";
+    yield* lines;
   }
 }
 

@@ -50,7 +50,12 @@ try {
     for (const file of ["journal.jsonl", "result.json", "SHA256SUMS"])
       copyFileSync(join(FIXTURE, file), join(folder, file));
   }
-  const dashboard = await startDashboard({ records: new Catalogue(root, realClock), host: "127.0.0.1", port: 0, names: [] });
+  const dashboard = await startDashboard({
+    records: new Catalogue(root, realClock),
+    host: "127.0.0.1",
+    port: 0,
+    names: [],
+  });
   const load = async (path) => {
     const response = await fetch(dashboard.url + path);
     if (!response.ok) throw new Error(await response.text());

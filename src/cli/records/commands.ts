@@ -15,7 +15,11 @@ export function addRecordCommands(program: Command): void {
     .option("--zip", "pack the whole record as one attachment")
     .addHelpText(
       "after",
-      examples("benchseq report reports/RECORD --pdf --zip", "benchseq report reports/RECORD --certificate --pdf", "benchseq report reports/RECORD --out copy"),
+      examples(
+        "benchseq report reports/RECORD --pdf --zip",
+        "benchseq report reports/RECORD --certificate --pdf",
+        "benchseq report reports/RECORD --out copy",
+      ),
     )
     .action(async (record, options) => (await import("./report.js")).report(record, options));
 
@@ -56,7 +60,10 @@ export function addRecordCommands(program: Command): void {
     .option("--dashboard <url>", "with --from: the address of a benchseq serve, for points to lead to")
     .addHelpText(
       "after",
-      examples("benchseq lot --meta order=WO-5512 --out WO-5512.html", "benchseq lot --since 2026-03-01 --csv > lot.csv"),
+      examples(
+        "benchseq lot --meta order=WO-5512 --out WO-5512.html",
+        "benchseq lot --since 2026-03-01 --csv > lot.csv",
+      ),
     )
     .action(async (dir, options) => (await import("./lot.js")).lot(dir, options));
 

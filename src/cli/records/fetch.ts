@@ -10,7 +10,10 @@ import { withArchive } from "./source.js";
 import { verificationText } from "./verify.js";
 
 /** Prints the folder of each record. */
-export async function fetchRecords(ids: readonly string[], { from, out }: { from: string; out: string }): Promise<void> {
+export async function fetchRecords(
+  ids: readonly string[],
+  { from, out }: { from: string; out: string },
+): Promise<void> {
   refuseOutInRecord(out);
   await withArchive(from, async (archive) => {
     for (const id of ids) {

@@ -39,7 +39,8 @@ export async function lot(dir: string | undefined, options: LotOptions): Promise
       : ([await records.gather(filter), records.database.name] as const),
   );
   const found = lotOf(gathering, filter);
-  for (const { file, message } of found.damaged) stderr.line(printable(`Left out the damaged record ${file}: ${message}`));
+  for (const { file, message } of found.damaged)
+    stderr.line(printable(`Left out the damaged record ${file}: ${message}`));
   stderr.line(summary(found));
   for (const remark of found.remarks) stderr.line(printable(remark));
   if (found.leftOut.simulated > 0) stderr.line("To count simulated runs, add --simulated.");

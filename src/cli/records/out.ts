@@ -15,4 +15,3 @@ export function refuseOutInRecord(out: string): void {
     ]);
   }
 }
-

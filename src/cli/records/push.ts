@@ -40,7 +40,8 @@ async function keepPushing(pusher: Pusher): Promise<void> {
     if (first) stderr.line(printable(`Watching ${pusher.catalogue.root}. Ctrl-C stops this, and no run.`));
     if (trouble && !failure) stderr.line("The database is back.");
     tell(round, first && !failure);
-    if (failure && failure.message !== trouble) stderr.line(printable(`${failure.message} Trying again until it works.`));
+    if (failure && failure.message !== trouble)
+      stderr.line(printable(`${failure.message} Trying again until it works.`));
     trouble = failure?.message;
     await sleep(WATCH_MS, undefined, { signal }).catch(() => {});
   }

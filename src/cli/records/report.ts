@@ -5,21 +5,21 @@ import { BenchseqError, invalidInput, messageOf, systemCode } from "../../core/e
 import { VERSION } from "../../core/package.js";
 import { realClock } from "../../core/real-clock.js";
 import { printable } from "../../core/text.js";
-import { loadPublicKey } from "../../record/signing.js";
-import { refuseOutInRecord } from "./out.js";
-import { certificatePage, objections } from "../../report/certificate/page.js";
-import { statementOf } from "../../report/certificate/statement.js";
 import { writeDurably } from "../../record/durable.js";
 import { readEnding } from "../../record/entry.js";
 import { JOURNAL_FILE, readStart } from "../../record/journal-reader.js";
 import { isSealed } from "../../record/seal.js";
+import { loadPublicKey } from "../../record/signing.js";
 import { verifyRecord } from "../../record/verify.js";
 import { zipRecord } from "../../record/zip.js";
+import { certificatePage, objections } from "../../report/certificate/page.js";
+import { statementOf } from "../../report/certificate/statement.js";
 import { isRendered, REPORT_FILE } from "../../report/files.js";
 import { findBrowser, type Paper, printPdf } from "../../report/pdf.js";
 import { renderRecord } from "../../report/render.js";
 import { renderAgain } from "../../report/render-again.js";
 import { stderr, stdout } from "../output.js";
+import { refuseOutInRecord } from "./out.js";
 import { verificationText } from "./verify.js";
 
 interface ReportOptions {

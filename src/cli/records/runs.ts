@@ -1,6 +1,5 @@
 import { basename, relative } from "node:path";
 import { formatDuration } from "../../core/duration.js";
-import { withRecords } from "./source.js";
 import { trimSerial } from "../../core/serial-number.js";
 import { printable } from "../../core/text.js";
 import { Catalogue } from "../../record/catalogue.js";
@@ -10,6 +9,7 @@ import { yieldText } from "../../record/yield.js";
 import { BOM, CsvFormat, type SheetStyle } from "../../report/csv.js";
 import { stderr, stdout } from "../output.js";
 import { table } from "../table.js";
+import { withRecords } from "./source.js";
 
 const CSV_COLUMNS = "started,dut,plan,plan_version,verdict,simulated,duration_s,operator,station,reason,id,record";
 
@@ -30,7 +30,12 @@ export function runs(dir: string | undefined, options: RunsOptions): Promise<voi
   });
 }
 
-function print(selection: Selection, options: RunsOptions, nameOf: (record: string) => string, nothing = "No record fits the filter."): void {
+function print(
+  selection: Selection,
+  options: RunsOptions,
+  nameOf: (record: string) => string,
+  nothing = "No record fits the filter.",
+): void {
   if (options.json) {
     stdout.line(JSON.stringify(selection, null, 2));
   } else if (options.csv) {

@@ -19,13 +19,16 @@ export function widened(filter: LotFilter): LotFilter {
   return { ...filter, dut: filter.dut && `*${trimSerial(filter.dut)}*` };
 }
 
-export function queryOf(filter: LotFilter, page: number): string {
-  const pairs = [...FIELDS.map((field) => [field, filter[field]]), ...(filter.meta ?? []).map((pair) => ["meta", pair])];
+export function queryOf(filter: LotFilter, page?: number): string {
+  const pairs = [
+    ...FIELDS.map((field) => [field, filter[field]]),
+    ...(filter.meta ?? []).map((pair) => ["meta", pair]),
+  ];
   const given = pairs.filter((pair): pair is [string, string] => Boolean(pair[1]));
-  return String(new URLSearchParams([...given, ["page", String(page)]]));
+  return String(new URLSearchParams(page ? [...given, ["page", String(page)]] : given));
 }
 
-/** One form serves both pages, so that a filter carries over from one to the other. */
+/** One form serves both pages, and its link carries the filter over to the other. */
 export function Filters({ filter, page }: { filter: LotFilter; page: "/" | "/lot" }): VNode {
   const { dut, plan, station, verdict, since, until, meta = [], simulated } = filter;
   return (
@@ -71,9 +74,7 @@ export function Filters({ filter, page }: { filter: LotFilter; page: "/" | "/lot
         </label>
       )}
       <button type="submit">Filter</button>
-      <button type="submit" class="other" formaction={page === "/" ? "/lot" : "/"}>
-        {page === "/" ? "Lot report" : "List of runs"}
-      </button>
+      <a href={`${page === "/" ? "/lot" : "/"}?${queryOf(filter)}`}>{page === "/" ? "Lot report" : "List of runs"}</a>
     </form>
   );
 }

@@ -85,7 +85,10 @@ function Row({ run, link, continued }: { run: RunEntry; link: string; continued:
         />
         <Small parts={[run.verdict !== "pass" && run.reason && clip(run.reason, 160)]} />
       </td>
-      <td class="when">{run.startedAt.slice(0, 19).replace("T", " ")}<Small parts={[clip(run.station, 30), run.slot && clip(run.slot, 10)]} /></td>
+      <td class="when">
+        {run.startedAt.slice(0, 19).replace("T", " ")}
+        <Small parts={[clip(run.station, 30), run.slot && clip(run.slot, 10)]} />
+      </td>
       <td class="n">{run.durationMs !== null && formatDuration(run.durationMs)}</td>
     </tr>
   );

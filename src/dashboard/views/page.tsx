@@ -36,7 +36,7 @@ input, select, button { display: block; height: 36px; padding: 0 8px; border: 1p
   background: #fff; color: var(--ink); font: inherit; font-size: 16px; }
 input, select { width: 100%; }
 button { padding: 0 18px; background: var(--ink); color: #fff; cursor: pointer; }
-button.other { background: #fff; color: var(--ink); }
+form a { line-height: 36px; }
 @media print { form { display: none; } }
 `;
 

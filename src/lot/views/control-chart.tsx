@@ -30,7 +30,9 @@ export function ControlChart({ measurement, links }: { measurement: Measurement;
   const ranges = movingRanges(values);
   const { least, most } = extentOf([...values, ucl, lcl]);
   // A limit that is far away would squash the values flat. The histogram shows it.
-  const near = [min, max].filter((limit) => limit !== null && Math.max(least - limit, limit - most) <= (most - least) / 2);
+  const near = [min, max].filter(
+    (limit) => limit !== null && Math.max(least - limit, limit - most) <= (most - least) / 2,
+  );
   const y = axisOf([least, most, ...near], VALUES.bottom, VALUES.top, 4);
   const rangeY = axisOf([0, ...ranges, rangeUcl, ranges.some(Boolean) ? 0 : 1], RANGES.bottom, RANGES.top + 4, 2, 0);
   const pitch = (RIGHT - LEFT) / points.length;
@@ -51,7 +53,9 @@ export function ControlChart({ measurement, links }: { measurement: Measurement;
   const places = links.places && spansOf(points.map(({ run }) => links.places?.get(run) ?? 0));
   const when = (point: Point | undefined): string => point?.run.startedAt.slice(0, 16).replace("T", " ") ?? "";
   const level = (axis: Axis, kind: string, label: string, value: number | null): VNode | null =>
-    value === null ? null : <Level y={axis.at(value)} kind={kind} label={`${label} ${figureText(value, sigmaOverall)}`} />;
+    value === null ? null : (
+      <Level y={axis.at(value)} kind={kind} label={`${label} ${figureText(value, sigmaOverall)}`} />
+    );
   const roomy = ucl === null || mean === null || y.at(mean) - y.at(ucl) > 10;
 
   return (
@@ -73,10 +77,18 @@ export function ControlChart({ measurement, links }: { measurement: Measurement;
       <path class="spec" d={near.map((limit) => `M${LEFT} ${y.at(limit ?? 0)}H${RIGHT}`).join("")} />
       {roomy ? level(y, "centre", "Mean", mean) : <Level y={y.at(mean)} kind="centre" label="" />}
       {level(y, "control", "UCL", ucl)}
-      {lcl !== null && <Level y={y.at(lcl)} kind="control" label={`LCL ${figureText(lcl, sigmaOverall)}`} drop={roomy ? 0 : 9} />}
-      {meanRange !== null && rangeY.at(meanRange) - rangeY.at(rangeUcl ?? 0) > 10 && level(rangeY, "centre", "Mean", meanRange)}
+      {lcl !== null && (
+        <Level y={y.at(lcl)} kind="control" label={`LCL ${figureText(lcl, sigmaOverall)}`} drop={roomy ? 0 : 9} />
+      )}
+      {meanRange !== null &&
+        rangeY.at(meanRange) - rangeY.at(rangeUcl ?? 0) > 10 &&
+        level(rangeY, "centre", "Mean", meanRange)}
       {level(rangeY, "control", "UCL", rangeUcl)}
-      {links.places ? <Marks dots={[...dots, ...rangeDots]} /> : [...dots, ...rangeDots].map((dot) => linked(dot, links))}
+      {links.places ? (
+        <Marks dots={[...dots, ...rangeDots]} />
+      ) : (
+        [...dots, ...rangeDots].map((dot) => linked(dot, links))
+      )}
       <text x={LEFT} y="245">
         {when(points[0])}
       </text>

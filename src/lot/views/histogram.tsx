@@ -26,7 +26,9 @@ export function Histogram({ measurement: { points, min, max, unit } }: { measure
   const bars = counts.map((count, bin) => {
     const [left, right] = [x.at(from + bin * width), x.at(from + (bin + 1) * width)];
     const wide = Math.max(2, tenths(right - left));
-    return count === 0 ? "" : `M${tenths((left + right - wide) / 2)} ${BOTTOM}V${Math.min(y.at(count), BOTTOM - 2)}h${wide}V${BOTTOM}z`;
+    return count === 0
+      ? ""
+      : `M${tenths((left + right - wide) / 2)} ${BOTTOM}V${Math.min(y.at(count), BOTTOM - 2)}h${wide}V${BOTTOM}z`;
   });
   const limits = [
     ["LSL", min, ""],

@@ -1,6 +1,7 @@
 import type { VNode } from "preact";
+import { limitsText } from "../../report/certificate/limits.js";
 import { type Comparison, extentOf, type ValueGroup } from "../groups.js";
-import { limitsText, type Measurement } from "../measurements.js";
+import type { Measurement } from "../measurements.js";
 import { axisOf } from "./axis.js";
 import { ControlChart } from "./control-chart.js";
 import { Histogram } from "./histogram.js";
@@ -58,7 +59,8 @@ function summaryRow(measurement: Measurement, link: string | undefined): VNode {
     <td class={judged && value !== null && value < CAPABLE ? "n low" : "n"}>{indexText(value)}</td>
   );
   const remarks = [
-    measurement.ucl === null && /(Too few values|No spread|too coarse)/.exec(measurement.remarks.join())?.[1]?.toLowerCase(),
+    measurement.ucl === null &&
+      /(Too few values|No spread|too coarse)/.exec(measurement.remarks.join())?.[1]?.toLowerCase(),
     outOfControl && `${outOfControl} out of control`,
     ...measurement.comparisons.map(({ by, groups }) => groups.some((group) => group.standsOut) && `${by}s differ`),
   ];
@@ -143,7 +145,10 @@ function Groups({ comparison, measurement }: { comparison: Comparison<ValueGroup
             <td class="n">{sigma === null ? NONE : figureText(sigma, sigmaOverall)}</td>
             <td class="strip">
               <svg viewBox="0 0 300 12" role="img" aria-label="Spread">
-                <path class="bars" d={`M${x.at(mean - (sigma ?? 0))} 2H${x.at(mean + (sigma ?? 0))}v8H${x.at(mean - (sigma ?? 0))}z`} />
+                <path
+                  class="bars"
+                  d={`M${x.at(mean - (sigma ?? 0))} 2H${x.at(mean + (sigma ?? 0))}v8H${x.at(mean - (sigma ?? 0))}z`}
+                />
                 <path class="centre" d={`M${x.at(least)} 6H${x.at(most)}M${x.at(mean)} 0v12`} />
                 {limits.length > 0 && <path class="spec" d={limits.map((at) => `M${x.at(at ?? 0)} 0v12`).join("")} />}
               </svg>

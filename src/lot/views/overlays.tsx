@@ -42,7 +42,8 @@ function Curves({ overlay, links, share }: { overlay: Overlay; links: Links; sha
   const [{ curve: first }] = overlay;
   const { envelope = [] } = first;
   function* coordinates(which: 0 | 1): Generator<number | null> {
-    for (const { curve } of overlay) for (let at = which; at < curve.points.length; at += 2) yield curve.points[at] ?? null;
+    for (const { curve } of overlay)
+      for (let at = which; at < curve.points.length; at += 2) yield curve.points[at] ?? null;
     for (const [x, min, max] of envelope) yield* which === 0 ? [x] : [min, max];
   }
   const x = axisOf(coordinates(0), LEFT, RIGHT, 8, 0.02);
@@ -51,7 +52,9 @@ function Curves({ overlay, links, share }: { overlay: Overlay; links: Links; sha
     envelope
       .map((row, index) => {
         const value = row[which];
-        return value === null ? "" : `${(envelope[index - 1]?.[which] ?? null) === null ? "M" : "L"}${x.at(row[0])} ${y.at(value)}`;
+        return value === null
+          ? ""
+          : `${(envelope[index - 1]?.[which] ?? null) === null ? "M" : "L"}${x.at(row[0])} ${y.at(value)}`;
       })
       .join("");
   // A link weighs about as much as fifteen points.
@@ -71,7 +74,8 @@ function Curves({ overlay, links, share }: { overlay: Overlay; links: Links; sha
       {layers.map((layer, failed) => {
         const kind = failed ? "curve failed" : "curve";
         const all = layer.map(({ curve }) => curve.points);
-        if (weight > MOST_LINKED_POINTS * share) return <path class={kind} d={strokes(all, x, y, (MOST_STROKES * share) / 2)} />;
+        if (weight > MOST_LINKED_POINTS * share)
+          return <path class={kind} d={strokes(all, x, y, (MOST_STROKES * share) / 2)} />;
         return layer.map(({ run, curve: { points } }) => (
           <a href={links.to(run)}>
             <title>{short(run.dut ?? "no serial", 40)}</title>

@@ -9,10 +9,12 @@ import { type Links, linkList, MOST_LINKED_POINTS, POINT_SCRIPT } from "./links.
 import { charted, Measurements } from "./measurements.js";
 import { Overlays } from "./overlays.js";
 import { LOT_STYLE } from "./style.js";
+import { heading } from "./table.js";
 import { percentText, short } from "./words.js";
 import { Yields } from "./yields.js";
 
 const MOST_DAMAGED = 100;
+const SIMULATED_FOOTER = '@page { @bottom-left { content: "SIMULATED"; } }';
 
 export interface LotPageOptions {
   /** The folder or the database, in words. */
@@ -60,7 +62,9 @@ export function lotPage(lot: Lot, { source, linkTo, head = "", controls }: LotPa
   ];
   return htmlDocument({
     title: lot.simulated > 0 ? `SIMULATED · ${title}` : title,
-    head: [`<style>${LOT_STYLE}</style>`, head, ...(scripts ?? [])].join("\n"),
+    head: [`<style>${LOT_STYLE}${lot.simulated > 0 ? SIMULATED_FOOTER : ""}</style>`, head, ...(scripts ?? [])].join(
+      "\n",
+    ),
     body,
   });
 }
@@ -141,7 +145,9 @@ function oddOnes({ comparisons, measurements }: Lot): string[] {
       }
     }
   }
-  return [...found].slice(0, 10).map(([group, all]) => `The ${group} stands out in: ${[...new Set(all)].join(", ")}.`);
+  return [...found]
+    .slice(0, 10)
+    .map(([group, all]) => `${heading(group)} stands out in: ${[...new Set(all)].join(", ")}.`);
 }
 
 function Method(): VNode {
@@ -152,7 +158,7 @@ function Method(): VNode {
         <li>
           <b>Units.</b> A unit is one serial number under one plan. An attempt is a run that passed or failed a check; a
           resumed run counts once. The first-pass yield takes each unit's first attempt, and the final yield its last.
-          Days, stations, slots and operators are those of the first attempt. Yields and indices are rounded down.
+          Days, stations, slots and operators are those of the first attempt. Yields are rounded down.
         </li>
         <li>
           <b>Values.</b> Statistics use each unit's first attempt, in time order, failed values included. Where the plan
@@ -175,7 +181,7 @@ function Method(): VNode {
         <li>
           <b>A group stands out</b> if its mean lies more than four standard errors, half a standard deviation and one
           step of resolution from the median of the groups' means, or if its first-pass yield lies four standard errors
-          below that of the rest.
+          below that of the rest. Among more than ten groups it takes five.
         </li>
       </ul>
     </section>

@@ -25,7 +25,9 @@ export function Table<Item>({ headings, items, most, row }: TableProps<Item>): V
           {items.slice(0, most).map(row)}
           {items.length > most && (
             <tr class="rest">
-              <td colSpan={headings.length}>{`${items.length - most} more, not shown here. lot --json has them all.`}</td>
+              <td
+                colSpan={headings.length}
+              >{`${items.length - most} more, not shown here. lot --json has them all.`}</td>
             </tr>
           )}
         </tbody>

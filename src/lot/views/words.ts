@@ -12,9 +12,12 @@ export function percentText({ percent }: Ratio): string {
   return percent === null ? NONE : `${percent.toFixed(1)} %`;
 }
 
-/** Rounded down, so that 1.329 does not meet a demand for 1.33. */
+/** Two places, unless rounding would lift it to one of the usual demands, such as 1.33. */
 export function indexText(index: number | null): string {
-  return index === null ? NONE : (Math.floor(index * 100 + 1e-9) / 100).toFixed(2);
+  if (index === null) return NONE;
+  const rounded = Number(index.toFixed(2));
+  const flatters = [1, 1.33, 1.67, 2].includes(rounded) && index < rounded - 1e-9;
+  return flatters ? (Math.floor(index * 1000) / 1000).toFixed(3) : index.toFixed(2);
 }
 
 /** To the place of the third figure of `sigma`, or else to six figures. */

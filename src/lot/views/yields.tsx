@@ -5,7 +5,7 @@ import { Bar, heading, StandsOut, Table } from "./table.js";
 import { percentText, short } from "./words.js";
 
 const MOST_DAYS = 400;
-const MOST_GROUPS = 60;
+const MOST_GROUPS = 20;
 const YIELD_HEADINGS = ["Units>", "Failed first>", "First pass>", "", "Final>"];
 
 export function Yields({ lot: { days, pareto, comparisons } }: { lot: Lot }): VNode {
@@ -43,7 +43,10 @@ export function Yields({ lot: { days, pareto, comparisons } }: { lot: Lot }): VN
       </section>
       {comparisons.map(({ by, groups }) => (
         <section id={`by-${by}`}>
-          <h2>Yield by {by}</h2>
+          <h2>
+            Yield by {by}
+            {groups.length > MOST_GROUPS && ", worst first"}
+          </h2>
           <Table
             headings={[heading(by), ...YIELD_HEADINGS]}
             items={groups.length > MOST_GROUPS ? groups.toSorted(worstFirst) : groups}

@@ -6,10 +6,11 @@ import { JOURNAL_FILE } from "../../record/journal-reader.js";
 import { SUMS_FILE } from "../../record/sums.js";
 import { RunTimes } from "../time.js";
 import { htmlDocument } from "../views/document.js";
+import { fitOf } from "./fit.js";
+import { limitsText } from "./limits.js";
 import { type Line, MOST_LINES, type Statement } from "./statement.js";
 import { CERTIFICATE_STYLE } from "./style.js";
 
-const MOST_IN_ONE_COLUMN = 30;
 const MOST_WARNINGS = 3;
 const MOST_META = 8;
 
@@ -23,12 +24,19 @@ export function certificatePage(statement: Statement): Promise<string> {
   const { start, certifies, lines } = statement;
   const { name, address } = start.bench.lab;
   const title = certifies ? "Test certificate" : "Not a certificate";
-  const rows = (lines.length > MOST_IN_ONE_COLUMN ? lines.length / 2 : lines.length) + start.devices.length;
-  const points = Math.max(5.5, Math.min(lines.length > MOST_IN_ONE_COLUMN ? 7 : 9, Math.floor(420 / rows) / 2));
+  const kept = new Set(lines.toSorted((a, b) => b.failed - a.failed || b.marginal - a.marginal).slice(0, MOST_LINES));
+  const shown = lines.filter((line) => kept.has(line));
+  const [facts, cautions] = [factsOf(statement), cautionsOf(statement)];
+  const { zoom, columns, tight } = fitOf({
+    results: shown.map((line) => cellsOf(line, lines)),
+    facts: facts.map(([, text]) => text),
+    sentences: [...cautions, ...objections(statement).map(({ why }) => why)],
+    instruments: start.devices.length,
+  });
   const body = (
     <main
-      class={["certificate", !certifies && "void", rows > 18 && "tight"].filter(Boolean).join(" ")}
-      style={`--rows:${points}pt`}
+      class={["certificate", !certifies && "void", tight && "tight"].filter(Boolean).join(" ")}
+      style={`--zoom:${zoom}`}
     >
       <header>
         <b>{short(name ?? start.bench.name ?? "")}</b>
@@ -36,23 +44,38 @@ export function certificatePage(statement: Statement): Promise<string> {
       </header>
       <h1>{title}</h1>
       <Outcome statement={statement} />
-      <Identity statement={statement} />
-      <Cautions statement={statement} />
-      <Results statement={statement} />
+      <dl class="identity">
+        {facts.map(([label, text], index) => (
+          <div>
+            <dt>{label}</dt>
+            <dd>{index === 0 ? <b>{text}</b> : text}</dd>
+          </div>
+        ))}
+      </dl>
+      {cautions.length > 0 && (
+        <ul class="cautions">
+          {cautions.map((caution) => (
+            <li>{caution}</li>
+          ))}
+        </ul>
+      )}
+      <Results statement={statement} shown={shown} columns={columns} />
       <Instruments statement={statement} />
       <Hashes statement={statement} />
       <p class="note">
         A value on a limit is within it. Limits include any guard band; no other allowance is made for measurement
         uncertainty. The results relate only to the item tested.
       </p>
-      {(certifies ? ["Tested by", "Approved by"] : ["Reviewed by"]).map((role) => (
-        <div class="signatures">
-          <b>{role}</b>
-          <span>Name</span>
-          <span>Signature</span>
-          <span>Date</span>
-        </div>
-      ))}
+      <div class="signers">
+        {(certifies ? ["Tested by", "Approved by"] : ["Reviewed by"]).map((role) => (
+          <div class="signatures">
+            <b>{role}</b>
+            <span>Name</span>
+            <span>Signature</span>
+            <span>Date</span>
+          </div>
+        ))}
+      </div>
     </main>
   );
   const head = `<style>${CERTIFICATE_STYLE}</style>`;
@@ -64,7 +87,9 @@ export function objections({ start, end, verification, failed }: Statement): { w
   const { intact, differences, journalFault } = verification;
   const unsealed = differences.some(({ file, how }) => file === SUMS_FILE && how === "missing");
   const changes = differences.map(({ file, how }) => `${file} ${how}`).join(", ");
-  const fault = unsealed ? "it has no seal" : changes || (journalFault ? "its journal is unsound" : "that key did not sign it");
+  const fault = unsealed
+    ? "it has no seal"
+    : changes || (journalFault ? "its journal is unsound" : "that key did not sign it");
   const ended = end.verdict === "fail" || failed > 0 ? "The unit failed." : "The test gave no result.";
   const found = [
     !intact && { word: "NOT VERIFIED", why: `The record does not verify: ${short(fault)}. Rely on nothing here.` },
@@ -90,7 +115,7 @@ function Outcome({ statement }: Props): VNode {
   );
 }
 
-function Identity({ statement: { start, end } }: Props): VNode {
+function factsOf({ start, end }: Statement): [label: string, text: string][] {
   const times = new RunTimes(start);
   const facts = [
     ["Serial number", start.dut ?? "not recorded"],
@@ -101,19 +126,10 @@ function Identity({ statement: { start, end } }: Props): VNode {
     ["Operator", start.operator ?? "not recorded"],
     ...Object.entries(start.meta).slice(0, MOST_META),
   ];
-  return (
-    <dl class="identity">
-      {facts.map(([label = "", text = ""], index) => (
-        <div>
-          <dt>{short(label, 30)}</dt>
-          <dd>{index === 0 ? <b>{short(text, 200)}</b> : short(text, 70)}</dd>
-        </div>
-      ))}
-    </dl>
-  );
+  return facts.map(([label = "", text = ""], index) => [short(label, 25), short(text, index === 0 ? 200 : 70)]);
 }
 
-function Cautions({ statement: { start, end, retried, gaps, warnings } }: Props): VNode | null {
+function cautionsOf({ start, end, retried, gaps, warnings }: Statement): string[] {
   const overdue = start.devices.filter((device) => device.calibrationOverdue).map(({ name }) => name);
   const others = warnings.filter((text) => !text.startsWith("The calibration of "));
   const cautions = [
@@ -125,28 +141,19 @@ function Cautions({ statement: { start, end, retried, gaps, warnings } }: Props)
     ...others.slice(0, MOST_WARNINGS),
     others.length > MOST_WARNINGS && `The record has ${count(others.length - MOST_WARNINGS, "more warning")}.`,
   ].filter((caution) => typeof caution === "string");
-  if (cautions.length === 0) return null;
-  return (
-    <ul class="cautions">
-      {cautions.map((caution) => (
-        <li>{short(caution, 200)}</li>
-      ))}
-    </ul>
-  );
+  return cautions.map((caution) => short(caution, 200));
 }
 
-function Results({ statement }: Props): VNode {
+function Results({ statement, shown, columns }: Props & { shown: readonly Line[]; columns: number }): VNode {
   const { lines } = statement;
-  const kept = new Set(lines.toSorted((a, b) => b.failed - a.failed || b.marginal - a.marginal).slice(0, MOST_LINES));
-  const shown = lines.filter((line) => kept.has(line));
   const half = Math.ceil(shown.length / 2);
-  const columns = shown.length > MOST_IN_ONE_COLUMN ? [shown.slice(0, half), shown.slice(half)] : [shown];
+  const tables = columns === 2 ? [shown.slice(0, half), shown.slice(half)] : [shown];
   const failedElsewhere = statement.failed - shown.reduce((sum, { failed }) => sum + failed, 0);
   return (
     <>
       <h2>Measurements</h2>
       <div class="results">
-        {columns.map((column) => (
+        {tables.map((column) => (
           <table>
             <thead>
               <tr>
@@ -170,21 +177,33 @@ function Results({ statement }: Props): VNode {
   );
 }
 
-function resultRow(line: Line, { certifies, verification, lines }: Statement): VNode {
-  const { event, times, failed, marginal, least, most, limitsVary } = line;
+function cellsOf(line: Line, lines: readonly Line[]): [name: string, value: string, limits: string] {
+  const { event, times, failed, least, most, limitsVary } = line;
   const check = event.type === "check" ? event : undefined;
   const text = (value: typeof event.value): string => judgedText(value, { ...event, limit: check?.limit ?? {} });
+  const bounded = check && (check.limit.min ?? check.limit.max) !== undefined;
+  const limits = bounded ? limitsText(check.limit, check.unit) : (check?.expected ?? "–");
   const hasNamesake = lines.some((other) => other !== line && other.event.name === event.name);
   const round = times > 1 ? event.round?.replace(/\bround \d+(, )?/g, "").replace(/, $/, "") : event.round;
   const more = [hasNamesake && event.section.at(-1), round, times > 1 && `${times} times`].filter(Boolean).join(", ");
+  return [
+    short(event.name, 110) + (more && ` (${short(more, 60)})`),
+    short(least < most && !failed ? `${text(least)} to ${text(most)}` : text(event.value), 60),
+    short(limitsVary && !failed ? "vary by round" : limits, 60),
+  ];
+}
+
+function resultRow(line: Line, { certifies, verification, lines }: Statement): VNode {
+  const { event, failed, marginal } = line;
+  const [name, value, limits] = cellsOf(line, lines);
   let result = marginal > 0 ? "marginal" : certifies ? "✓ pass" : "within";
   if (!verification.intact) result = "unverified";
-  if (!check) result = "not judged";
+  if (event.type === "measure") result = "not judged";
   return (
     <tr>
-      <td>{short(more ? `${event.name} (${more})` : event.name, 110)}</td>
-      <td class="n">{short(least < most && !failed ? `${text(least)} to ${text(most)}` : text(event.value), 60)}</td>
-      <td class="n">{check ? short(limitsVary && !failed ? "vary by round" : check.expected, 60) : "–"}</td>
+      <td>{name}</td>
+      <td class="n">{value}</td>
+      <td class="n">{limits}</td>
       <td class={failed ? "bad" : undefined}>{failed ? "✕ FAIL" : result}</td>
     </tr>
   );
@@ -246,8 +265,8 @@ function Hashes({ statement: { start, sealSha256, journalSha256, verification } 
         ))}
         <dt>Seal</dt>
         <dd>
-          {verification.intact ? "Intact" : "Does not verify"}; {SIGNATURES[verification.signature]}. Recorded by benchseq{" "}
-          {short(start.benchseq)}.
+          {verification.intact ? "Intact" : "Does not verify"}; {SIGNATURES[verification.signature]}. Recorded by
+          benchseq {short(start.benchseq)}.
         </dd>
       </dl>
     </>

@@ -9,7 +9,7 @@ import { SUMS_FILE } from "../../record/sums.js";
 import { type Verification, verifyRecord } from "../../record/verify.js";
 
 /** Beyond this, the rounds of a sweep share a line. */
-export const MOST_LINES = 96;
+export const MOST_LINES = 120;
 const MOST_KEPT = 5000;
 
 /** Every time that one thing was judged or measured. */

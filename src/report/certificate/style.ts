@@ -1,4 +1,4 @@
-/** In points and millimetres, for one sheet of A4 or Letter. The more lines, the smaller `--rows`. */
+/** In points and millimetres, for one sheet of A4 or Letter. `fit.ts` knows these sizes. */
 export const CERTIFICATE_STYLE: string = `
 @page { margin: 12mm 14mm; @bottom-left { content: none; } @bottom-right { content: none; } }
 main.certificate { position: relative; max-width: 210mm; padding: 12mm 14mm; font-size: 9pt; line-height: 1.3; }
@@ -12,25 +12,25 @@ main.certificate { position: relative; max-width: 210mm; padding: 12mm 14mm; fon
   font-size: 46pt; font-weight: 700; text-align: center; transform: rotate(-24deg); pointer-events: none; }
 .identity { display: grid; grid-template-columns: repeat(4, 1fr); gap: 4pt 10pt; margin: 0; }
 .certificate .cautions { margin: 6pt 0 0; padding: 3pt 8pt 3pt 20pt; font-size: 8pt; }
-.certificate table { font-size: var(--rows); }
-.certificate th, .certificate td { min-width: 0; padding: .2em .4em; }
+.certificate th, .certificate td { min-width: 0; padding: 1pt 3pt; }
 .certificate td:first-child { min-width: 0; }
 .results { display: flex; align-items: start; gap: 10pt; }
 .results table { flex: 1; table-layout: fixed; }
-.results th:nth-child(1) { width: 38%; }
-.results th:nth-child(4) { width: 7.5em; }
+.results th:nth-child(1) { width: 46%; }
+.results th:nth-child(4) { width: 6.8em; }
 .results .n { white-space: normal; }
-.tight td, .tight .n { overflow: hidden; white-space: nowrap; text-overflow: ellipsis; }
-.tight .results td:nth-child(n + 2) { white-space: normal; }
+.tight td:first-child { overflow: hidden; white-space: nowrap; text-overflow: ellipsis; }
 .certificate .bad { color: #b3261e; font-weight: 700; }
 .hashes { display: grid; grid-template-columns: auto 1fr; gap: 0 10pt; margin: 0; }
-.signatures { display: grid; grid-template-columns: 6.5em 2fr 2fr 1fr; gap: 0 10pt; margin-top: 27pt; break-inside: avoid; }
-.signatures b { margin-top: -1.3em; }
+.signers { display: flex; gap: 20pt; break-inside: avoid; }
+.signatures { flex: 1; display: grid; grid-template-columns: 2fr 2fr 1fr; gap: 0 8pt; margin-top: 6pt; }
+.signatures b { grid-column: 1 / -1; margin-bottom: 26pt; }
 .signatures span { border-top: .75pt solid var(--ink); color: var(--soft); font-size: .86em; }
-@media print { main.certificate { max-width: none; padding: 0; } }
+@media print { main.certificate { max-width: none; padding: 0; zoom: var(--zoom); } }
+@media screen { main.certificate { max-width: calc(210mm / var(--zoom)); } }
 @media screen and (max-width: 700px) {
   main.certificate { padding: 14px; overflow: hidden; }
   .identity { grid-template-columns: 1fr 1fr; }
-  .outcome, .results { flex-direction: column; align-items: stretch; }
+  .outcome, .results, .signers { flex-direction: column; align-items: stretch; }
 }
 `;
