@@ -48,8 +48,17 @@ function report(error: unknown): number {
   return EXIT.error;
 }
 
+/**
+ * Node 20 and 22 start the parser of `fetch` as soon as anything touches `Response`, as the web server and the database's
+ * client do. It reserves 10 GB of address space, which `ulimit -v` may deny. No command uses `fetch`.
+ */
+function isFetchParser(error: unknown): boolean {
+  return error instanceof RangeError && /Wasm memory.*node:internal\/deps\/undici/s.test(error.stack ?? "");
+}
+
 // Node's own exit code for a crash is 1, which would read as a failed unit. The guard takes over from here.
 process.on("uncaughtException", (error) => {
+  if (isFetchParser(error)) return;
   const code = report(error);
   setTimeout(() => process.exit(code), 100);
 });

@@ -1,5 +1,5 @@
 import { createReadStream } from "node:fs";
-import { lstat, realpath } from "node:fs/promises";
+import { lstat } from "node:fs/promises";
 import { basename, join, relative, sep } from "node:path";
 import { type Gathering, gatherFolder, type LotFilter } from "../lot/gather.js";
 import { type Catalogue, isRecord } from "../record/catalogue.js";
@@ -49,14 +49,14 @@ export class FolderShelf implements Shelf {
   async #folder(name: string): Promise<string | undefined> {
     const { root } = this.catalogue;
     if (isRecord(root)) return name === basename(root) ? root : undefined;
-    if (name.split(/[/\\]/).some((part) => part === "" || part.startsWith("."))) return undefined;
-    const folder = join(root, name);
-    try {
-      // The root is a real path, so any other is one that passes through a link.
-      return (await realpath(folder)) === folder && isRecord(folder) ? folder : undefined;
-    } catch {
-      return undefined;
+    let folder = root;
+    // A link is no directory. To compare with the real path would fail where the system respells its letter case or drive.
+    for (const part of name.split(/[/\\]/)) {
+      if (part === "" || part.startsWith(".")) return undefined;
+      folder = join(folder, part);
+      if (!(await lstat(folder).catch(() => undefined))?.isDirectory()) return undefined;
     }
+    return isRecord(folder) ? folder : undefined;
   }
 }
 

@@ -1,10 +1,14 @@
-import { request as httpRequest, type IncomingMessage } from "node:http";
+import type { IncomingMessage } from "node:http";
 import { request as httpsRequest } from "node:https";
+import { createRequire } from "node:module";
 import { type Clock, sleep, within } from "../core/clock.js";
 import { formatDuration } from "../core/duration.js";
 import { systemCode } from "../core/errors.js";
 import { VERSION } from "../core/package.js";
 import type { Payload } from "./formats.js";
+
+// On Node 22 an import would start the parser of `fetch`, which ends a process whose address space is limited.
+const { request: httpRequest }: typeof import("node:http") = createRequire(import.meta.url)("node:http");
 
 const TIMEOUT_MS = 5000;
 /** The wait before each retry. A server can ask for a longer one, up to the limit. */

@@ -16,6 +16,7 @@ const FLATPAKS = ["org.chromium.Chromium", "com.google.Chrome", "com.microsoft.E
 const LONGEST_SCRIPT = 64 * 1024;
 const MAC_APPS = ["Google Chrome", "Chromium", "Microsoft Edge"];
 const WINDOWS_PROGRAMS = ["Google/Chrome/Application/chrome.exe", "Microsoft/Edge/Application/msedge.exe"];
+const LIMITS = "/proc/self/limits";
 const BY_HAND = "Or open report.html in any browser, and print it to PDF.";
 
 /** The path of Chrome, Chromium or Edge. Throws `INVALID_INPUT` if there is none. */
@@ -78,6 +79,9 @@ export async function printPdf(browser: string, report: string, paper: Paper): P
       // It ran out of time, and would again.
       if ((error as ExecFileException).killed) break;
     }
+  }
+  if (existsSync(LIMITS) && /^Max address space +\d/m.test(readFileSync(LIMITS, "utf8"))) {
+    throw invalidInput(`${browser} made no PDF. Lift the limit on address space (ulimit -v). ${BY_HAND}`);
   }
   const lastLine = messageOf(failure).trim().split("\n").at(-1);
   throw invalidInput(`${browser} made no PDF (${lastLine}). Set BENCHSEQ_BROWSER to another browser. ${BY_HAND}`);

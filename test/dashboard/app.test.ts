@@ -91,3 +91,12 @@ test("a live page waits for a half-written line, and stops saying RUNNING when t
   expect(await page("/runs/a")).toMatch(/UNCLOSED.*outputs may still be on/s);
   expect(await page("/runs/a")).not.toContain("RUNNING");
 });
+
+test("it finds records under a path that the system spells otherwise, as Windows does its letter case", async () => {
+  const outer = scratch();
+  journal(PASSING, join(outer, "reports/March/a"));
+  symlinkSync(join(outer, "reports"), join(outer, "REPORTS"));
+  const catalogue = Object.assign(new Catalogue(outer, { wall: Date.now }), { root: join(outer, "REPORTS") });
+  const app = dashboardApp(catalogue, { exposed: false, names: [], token: undefined });
+  expect((await app.request("/runs/March%2Fa", { headers: { host: "localhost" } })).status).toBe(200);
+});

@@ -3,8 +3,9 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { PHONE, pageWidth, useChromium } from "../report/browser.js";
 import { check, end, journal, lines, PASSING, sealed, start, step, supply } from "../report/journal.js";
-import { benchseq, startBenchseq } from "../support/cli.js";
+import { benchseq, CLI, startBenchseq, start as startProgram } from "../support/cli.js";
 import { scratch } from "../support/files.js";
+import { need } from "../support/tools.js";
 
 const openTab = useChromium();
 
@@ -65,4 +66,14 @@ test("beyond loopback it makes a token, and a port that is taken is refused", as
   expect((await fetch(local + url.search)).status).toBe(200);
   const second = await benchseq(["serve", root, "--host", "0.0.0.0", "--port", url.port]);
   expect(second).toMatchObject({ code: 2, stderr: expect.stringContaining("is in use") });
+});
+
+test.runIf(process.platform === "linux")("it serves within 4 GB of address space", async (context) => {
+  need(context, "bash");
+  const command = [process.execPath, CLI, "serve", scratch(), "--port", "0"];
+  const server = startProgram("bash", ["-c", 'ulimit -v 4000000; exec "$@"', "bash", ...command]);
+  const [link] = await server.until(() => /^http.*(?=\n)/.exec(server.seen.stdout));
+  for (const path of ["", "lot", ""]) expect((await fetch(link + path)).status).toBe(200);
+  server.child.kill("SIGTERM");
+  expect(await server.exited).toMatchObject({ code: 0, stderr: expect.not.stringContaining("fault") });
 });
