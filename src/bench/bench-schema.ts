@@ -83,6 +83,9 @@ const deviceSchema = z.strictObject({
     .describe(`For ${whoever(hasChoice)}: as set on its panel. ${MODELS.find(hasChoice)?.protocols[0]} by default.`),
   ...ownKeys,
   pace: duration.optional().describe("The least time between two requests to it. By default the model's own."),
+  settle: duration
+    .optional()
+    .describe("How long after a command its readings are true. With it, a read-back also serves the next check."),
   timeout: positiveDuration.optional().describe("How long to wait for its reply. By default the model's own."),
   retries: numeric(z.int().min(0).max(MOST_RETRIES))
     .optional()

@@ -45,6 +45,7 @@ export function readDevices(
       protocol: entry.protocol ?? model.protocols[0],
       ...ownKeysOf(entry),
       paceMs: entry.pace,
+      settleMs: entry.settle,
       timeoutMs: entry.timeout,
       retries: entry.retries ?? DEFAULT_RETRIES,
       max: entry.max ?? {},

@@ -17,6 +17,7 @@ import { Consoles } from "./steps/ask.js";
 import type { Outside } from "./steps/outside.js";
 import { Performer, placeOf, type Stage } from "./steps/performer.js";
 import type { Ask } from "./steps/prompt.js";
+import { Changes } from "./time/changes.js";
 import { Pulse } from "./time/pulse.js";
 import { Timeline } from "./time/timeline.js";
 import { WarmUp } from "./time/warm-up.js";
@@ -148,6 +149,8 @@ export class Engine implements RunContext {
     this.#reopenBlocks();
     const planMs = (): number => this.#timeline.planMs();
     const served = resumption?.served ?? new Map();
+    const changes = new Changes(this.clock, this.#devices);
+    changes.ended();
     const stage: Stage = {
       run: this,
       devices: this.#devices,
@@ -157,6 +160,7 @@ export class Engine implements RunContext {
       room,
       served,
       warmUp: this.#warmUp,
+      changes,
       consoles: this.#consoles,
       outside,
     };
@@ -167,10 +171,25 @@ export class Engine implements RunContext {
     const cleanupFailure = await this.#phase(stage, (host) => planRun.cleanup(host));
     spans.cutShort(PLAN_SPAN);
 
-    // A pass needs evidence that every device was alive, and every output as the plan left it, to the very end.
-    await Promise.all([...this.#devices.values()].map(({ monitor }) => monitor.fresh(this.life)));
+    await this.#readLast(changes);
     await spans.close(PLAN_SPAN, [], this.life);
     return failure ?? cleanupFailure;
+  }
+
+  /**
+   * A pass needs evidence that every device was alive, and every output as the plan left it, to the very end. The
+   * reading that the plan ended on is that already.
+   */
+  async #readLast(changes: Changes): Promise<void> {
+    const devices = [...this.#devices.values()];
+    const lastAt = Math.max(...devices.map(({ monitor }) => monitor.latest?.at ?? -Infinity));
+    await Promise.all(
+      devices.map(async (device) => {
+        const { monitor, link } = device;
+        const known = link.failing ? undefined : monitor.recent(Math.max(lastAt, changes.shownFrom(device)));
+        (known ?? (await monitor.fresh(this.life))).record();
+      }),
+    );
   }
 
   #addConsole(name: string, config: DeviceConfig): void {

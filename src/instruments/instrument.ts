@@ -210,6 +210,8 @@ export type Model = SupplyModel | LoadModel | RelaysModel | SensorModel;
 export interface DeviceSpec<M extends BaseModel = Model> {
   /** Overrides the model's own. */
   paceMs?: number;
+  /** How long after a command its readings are true, in place of the model's own figures. */
+  settleMs?: number;
   /** Its name in the bench file. */
   name: string;
   /** The bench file, as messages show it. */

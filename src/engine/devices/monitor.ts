@@ -11,6 +11,9 @@ import type { Link } from "./link.js";
 /** How often a device is read while it is powered or watched, however seldom it is sampled. */
 export const POLL_MS = 1000;
 
+/** A reading that came no longer ago than this may serve a step. */
+const RECENT_MS = 1000;
+
 export interface Sample {
   reading: Reading;
   /** When it was requested. */
@@ -45,6 +48,9 @@ export class Monitor {
   #timer: Timer | undefined;
   #sampling: { everyMs: number; origin: number } | undefined;
   #nextSampleAt = Infinity;
+  #latestCameAt = -Infinity;
+  /** The moments from which steps will want a reading. */
+  readonly #wanted = new Set<{ since: number }>();
 
   constructor(run: RunContext, device: Bound, link: Link, channels: readonly Channel[]) {
     this.#run = run;
@@ -75,7 +81,7 @@ export class Monitor {
 
   /** The first reading that is requested at or after `since`. */
   async fresh(cancellation: Cancellation, since = this.#run.clock.now()): Promise<Sample> {
-    if (since > this.#run.clock.now()) await sleepUntil(this.#run.clock, since, cancellation);
+    if (since > this.#run.clock.now()) await this.keepFreeFor(since, cancellation);
     return cancellation.race(
       new Promise((resolve) => {
         this.#waiters.push({ since, resolve });
@@ -83,6 +89,12 @@ export class Monitor {
         else void this.#read();
       }),
     );
+  }
+
+  /** The latest reading, if it has only just come and was requested at or after `since`. */
+  recent(since: number): Sample | undefined {
+    const { latest } = this;
+    return latest && latest.at >= since && this.#run.clock.now() - this.#latestCameAt <= RECENT_MS ? latest : undefined;
   }
 
   /** Waits for the reading that is under way, if there is one. */
@@ -118,11 +130,33 @@ export class Monitor {
 
   readonly #take = (ticket: Ticket): Promise<Reading> => this.#device.driver.read(ticket);
 
+  /** Waits until `since`, and leaves the device free to be read then. */
+  async keepFreeFor(since: number, cancellation: Cancellation): Promise<void> {
+    const wanted = { since };
+    this.#wanted.add(wanted);
+    this.#putOff();
+    try {
+      await sleepUntil(this.#run.clock, since, cancellation);
+    } finally {
+      this.#wanted.delete(wanted);
+    }
+  }
+
+  /** A sample that would still be under way when a step wants a reading waits until then, and serves both. */
+  #putOff(): void {
+    const ticket = this.#ticket;
+    if (ticket?.priority !== "sample" || ticket.hadLine || this.#wanted.size === 0) return;
+    const since = Math.min(...[...this.#wanted].map((wanted) => wanted.since));
+    const takesMs = this.#device.station.cycleMs + (this.readingMs < Infinity ? this.readingMs : 0);
+    if (since - this.#run.clock.now() < takesMs) ticket.notBefore ??= since;
+  }
+
   async #read(): Promise<void> {
     const run = this.#run;
     const ticket: Ticket = { priority: this.#waiters.length > 0 ? "command" : "sample", cancellation: run.life };
     this.#timer?.cancel();
     this.#ticket = ticket;
+    this.#putOff();
     try {
       const reading = await this.#link.use(ticket, this.#take);
       this.#share(this.toSample(reading, ticket.sentAt ?? run.clock.now()));
@@ -135,6 +169,7 @@ export class Monitor {
 
   #share(sample: Sample): void {
     this.latest = sample;
+    this.#latestCameAt = this.#run.clock.now();
     this.readingMs = Math.min(this.readingMs, this.#run.clock.now() - sample.at);
     if (this.#sampling && sample.at >= this.#nextSampleAt) {
       const { everyMs, origin } = this.#sampling;

@@ -28,11 +28,14 @@ export abstract class LevelControl<
 
   /** Writes set points until they read back. With `written`, the first write has been made already. */
   async writeLevels(levels: AnyLevels, cancellation: Cancellation, written = false): Promise<void> {
+    const { run, spec, monitor } = this.parts;
     const given = LOAD_LEVELS.filter((level) => levels[level] !== undefined);
     for (const level of given) this.supervisor.expectLevel(level, undefined);
     for (let writes = 1; ; writes++) {
       if (writes > 1 || !written) await this.command(cancellation, (ticket) => this.sendLevels(levels, ticket));
-      const sample = await this.parts.monitor.fresh(cancellation, this.settledAt("level"));
+      // With the output off, no unit under test has to settle.
+      const ownMs = writes === 1 && this.supervisor.output === false ? spec.model.settleMs.level : Infinity;
+      const sample = await monitor.fresh(cancellation, Math.min(this.settledAt("level"), run.clock.now() + ownMs));
       const wrong = given.find((level) => !holdsLevel(sample, level, levels[level] ?? 0));
       if (!wrong) break;
       if (writes === MOST_WRITES) {

@@ -30,6 +30,8 @@ export abstract class OutputControl<M extends OutputModel = OutputModel, Driver 
   /** What the plan has put into it. A set point that is absent here never reaches the unit. */
   readonly held: HeldState = { output: false, groups: {} };
   readonly supervisor: Supervisor;
+  /** When it last took a command. */
+  commandedAt = -Infinity;
 
   constructor(readonly parts: OutputParts<M, Driver>) {
     this.supervisor = new Supervisor(parts.run, parts.bound.name, (protection, duringBreak) => {
@@ -53,7 +55,7 @@ export abstract class OutputControl<M extends OutputModel = OutputModel, Driver 
   async takeOver(cancellation: Cancellation, atBreak?: HeldState): Promise<void> {
     const { run, spec, bound, monitor } = this.parts;
     if (spec.model.hidesPowerUp) await this.#warnIfOn(cancellation);
-    let sample = await this.switchOff(cancellation);
+    let sample = await this.switchOff(cancellation, true);
     const trip = tripIn(sample);
     // An output that was on had no trip then, so this one belongs to the run.
     if (trip && atBreak?.output) this.supervisor.tripped(sample, trip, true);
@@ -72,12 +74,17 @@ export abstract class OutputControl<M extends OutputModel = OutputModel, Driver 
     this.parts.monitor.replan();
   }
 
-  command<T>(cancellation: Cancellation, work: (ticket: Ticket) => Promise<T>, notBefore?: number): Promise<T> {
-    return this.parts.link.use({ priority: "command", cancellation, notBefore }, work);
+  async command<T>(cancellation: Cancellation, work: (ticket: Ticket) => Promise<T>, notBefore?: number): Promise<T> {
+    const result = await this.parts.link.use({ priority: "command", cancellation, notBefore }, work);
+    this.commandedAt = this.parts.run.clock.now();
+    return result;
   }
 
+  /** When its readings will show the last command. */
   settledAt(change: "level" | "on"): number {
-    return this.parts.run.clock.now() + this.parts.spec.model.settleMs[change];
+    const { run, spec } = this.parts;
+    const own = run.clock.now() + spec.model.settleMs[change];
+    return spec.settleMs === undefined ? own : this.commandedAt + spec.settleMs;
   }
 
   recordHeld(): void {
@@ -88,8 +95,9 @@ export abstract class OutputControl<M extends OutputModel = OutputModel, Driver 
     this.parts.onTrip(protection, "");
   }
 
-  protected async switchOff(cancellation: Cancellation): Promise<Sample> {
-    const { bound, link, monitor } = this.parts;
+  /** With `likelyOff`, nothing has to settle unless the first reading says otherwise. */
+  protected async switchOff(cancellation: Cancellation, likelyOff = false): Promise<Sample> {
+    const { run, bound, link, monitor } = this.parts;
     this.supervisor.expectOutput(undefined);
     for (let writes = 1; writes <= MOST_WRITES; writes++) {
       cancellation.throwIfCancelled();
@@ -97,7 +105,10 @@ export abstract class OutputControl<M extends OutputModel = OutputModel, Driver 
       // It may not have got through, and once the link is back the reading would come first.
       if (!bound.station.admitted || link.failing)
         await this.command(cancellation, (ticket) => bound.driver.writeOutput(false, ticket));
-      const sample = await monitor.fresh(cancellation, this.settledAt("level"));
+      this.commandedAt = run.clock.now();
+      const settledAt = this.settledAt("level");
+      let sample = await monitor.fresh(cancellation, likelyOff ? undefined : settledAt);
+      if (isOn(sample.reading) && sample.at < settledAt) sample = await monitor.fresh(cancellation, settledAt);
       if (isOn(sample.reading)) continue;
       this.adoptOutput(false);
       return sample;

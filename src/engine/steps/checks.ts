@@ -21,23 +21,22 @@ const RESUME_SLACK_MS = 1500;
 /** As many as `toFixed` takes. */
 const MOST_DECIMALS = 100;
 
-/** Checks that follow each other share a reading that is no older than this, if they judge different channels. */
-const SHARED_FOR_MS = 1000;
-
 export interface Judging {
   run: RunContext;
   monitor: Monitor;
+  /** Readings from this moment on show the bench as it is now. */
+  shownFrom: number;
   warmUp: WarmUp;
   place: Place;
   stop: Cancellation;
 }
 
+/** Checks that follow each other share a reading, if they judge different channels. */
 const judgedChannels = new WeakMap<Sample, Set<string>>();
 
-/** `notBefore` is the end of the last step that did anything but judge. */
-export async function check(judging: Judging, command: CommandOf<"check">, notBefore: number): Promise<Finding> {
+export async function check(judging: Judging, command: CommandOf<"check">): Promise<Finding> {
   const { run, warmUp, stop } = judging;
-  const result = await attempts(judging, command, notBefore);
+  const result = await attempts(judging, command);
   const { owedMs } = warmUp;
   if (result.verdict !== "fail" || owedMs === 0) return result;
   run.emit({
@@ -47,15 +46,14 @@ export async function check(judging: Judging, command: CommandOf<"check">, notBe
   });
   await sleep(run.clock, owedMs, stop);
   warmUp.end();
-  return attempts(judging, command, run.clock.now());
+  return attempts({ ...judging, shownFrom: run.clock.now() }, command);
 }
 
-async function attempts(judging: Judging, command: CommandOf<"check">, notBefore: number): Promise<Finding> {
+async function attempts(judging: Judging, command: CommandOf<"check">): Promise<Finding> {
   const { run, monitor, place, stop } = judging;
   const { channel, average, retries } = command;
-  const { latest } = monitor;
-  const recent = latest && latest.at >= Math.max(notBefore, run.clock.now() - SHARED_FOR_MS);
-  let shared = recent && !judgedChannels.get(latest)?.has(channel.name) ? latest : undefined;
+  const recent = monitor.recent(judging.shownFrom);
+  let shared = recent && !judgedChannels.get(recent)?.has(channel.name) ? recent : undefined;
 
   for (let attempt = 1; ; attempt++) {
     const values: (Value | null)[] = [];

@@ -10,6 +10,7 @@ import type { Spans } from "../judging/spans.js";
 import { LevelControl } from "../outputs/level-control.js";
 import { RelayControl } from "../outputs/relay-control.js";
 import { SupplyControl } from "../outputs/supply-control.js";
+import type { Changes } from "../time/changes.js";
 import type { WarmUp } from "../time/warm-up.js";
 import type { Consoles } from "./ask.js";
 import { check, type Judging, judgeComputed, until } from "./checks.js";
@@ -43,6 +44,7 @@ export interface Stage {
   /** For steps that a resume picks up: the time that they have behind them. */
   served: ReadonlyMap<string, number>;
   warmUp: WarmUp;
+  changes: Changes;
   consoles: Consoles;
   outside: Outside | undefined;
 }
@@ -61,12 +63,10 @@ export class Performer implements PlanHost {
   #steps = 0;
   /** When the last turn ended, and how many steps have followed each other with no time between them. */
   #spin = { at: 0, steps: 0 };
-  #changedAt: number;
 
   constructor(stage: Stage) {
     this.#stage = stage;
     this.cancellation = new Cancellation(stage.run.life);
-    this.#changedAt = stage.run.clock.now();
   }
 
   log(text: string): void {
@@ -86,7 +86,7 @@ export class Performer implements PlanHost {
       // A check whose verdict is on record is done, or a resume would count it twice.
       const judged = JUDGING.has(command.do) && this.failure === undefined;
       if (!judged) this.cancellation.throwIfCancelled();
-      if (!PASSIVE.has(command.do)) this.#changedAt = run.clock.now();
+      if (!PASSIVE.has(command.do)) this.#stage.changes.ended(command);
       const answer = { at: planMs(), value };
       run.emit({ type: "done", id, ...answer });
       this.cancellation.throwIfCancelled();
@@ -132,15 +132,15 @@ export class Performer implements PlanHost {
       case "dwell":
         return this.#watched(step, command.watch, () => this.#dwell(command.forMs - servedMs));
       case "check":
-        return this.#judged(await check(this.#judging(step, command.device), command, this.#changedAt), command.onFail);
+        return this.#judged(await check(await this.#judging(step, command.device), command), command.onFail);
       case "judge":
         return this.#judged(judgeComputed(command, placeOf(step)), command.onFail);
       case "until":
         return this.#watched(step, command.watch, async () =>
-          this.#judged(await until(this.#judging(step, command.device), command, servedMs), command.onFail),
+          this.#judged(await until(await this.#judging(step, command.device), command, servedMs), command.onFail),
         );
       case "read":
-        return (await this.#device(command.device).monitor.fresh(stop)).reading;
+        return (await (await this.#settled(command.device)).monitor.fresh(stop)).reading;
       case "configure": {
         const { link, bound } = this.#device(command.device);
         return link.use({ priority: "command", cancellation: stop }, async (ticket) => {
@@ -199,10 +199,21 @@ export class Performer implements PlanHost {
       .map(({ name }) => name);
   }
 
-  #judging(step: Step, device: string): Judging {
+  /** A device, once its readings can be true. */
+  async #settled(name: string): Promise<Device> {
+    const { run, changes } = this.#stage;
+    const device = this.#device(name);
+    const settledAt = changes.settledAt(device);
+    if (settledAt > run.clock.now()) await device.monitor.keepFreeFor(settledAt, this.cancellation);
+    return device;
+  }
+
+  async #judging(step: Step, name: string): Promise<Judging> {
+    const device = await this.#settled(name);
     return {
       run: this.#stage.run,
-      monitor: this.#device(device).monitor,
+      monitor: device.monitor,
+      shownFrom: this.#stage.changes.shownFrom(device),
       warmUp: this.#stage.warmUp,
       place: placeOf(step),
       stop: this.cancellation,

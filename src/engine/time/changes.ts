@@ -1,0 +1,42 @@
+import type { Clock } from "../../core/clock.js";
+import type { Command } from "../../plan/command.js";
+import type { Device } from "../devices/device.js";
+
+/** These are over once their device has been read back. */
+const READ_BACK: ReadonlySet<Command["do"]> = new Set(["set", "switch", "recall", "ramp"]);
+
+/** When the bench last changed, and so from when a reading shows it as it is now. */
+export class Changes {
+  readonly #clock: Clock;
+  readonly #devices: ReadonlyMap<string, Device>;
+  /** When the last step ended that may have changed something, by the device that it read back, if any. */
+  readonly #endedAt = new Map<string | undefined, number>();
+
+  constructor(clock: Clock, devices: ReadonlyMap<string, Device>) {
+    this.#clock = clock;
+    this.#devices = devices;
+  }
+
+  /** Call it when a step that may have changed something is over, and before the first step. */
+  ended(command?: Command): void {
+    const readBack = command && READ_BACK.has(command.do) && "device" in command ? command.device : undefined;
+    this.#endedAt.set(readBack, this.#clock.now());
+  }
+
+  /** The end of the `settle` that the bench file gives a device, counted from the last command to any output. */
+  settledAt({ config }: Device): number {
+    if (config.settleMs === undefined) return -Infinity;
+    const commands = [...this.#devices.values()].map(({ control }) => control?.commandedAt ?? -Infinity);
+    return Math.max(...commands) + config.settleMs;
+  }
+
+  /**
+   * A reading that is requested from this moment on may be judged. A read-back counts only where the bench file gives
+   * a `settle`: a model's own figure says nothing of how the unit under test settles.
+   */
+  shownFrom(device: Device): number {
+    const trustsReadBack = device.config.settleMs !== undefined;
+    const steps = [...this.#endedAt].filter(([name]) => !trustsReadBack || name !== device.name);
+    return Math.max(this.settledAt(device), ...steps.map(([, at]) => at));
+  }
+}
