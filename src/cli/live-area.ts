@@ -6,6 +6,8 @@ export class LiveArea {
   readonly #update: ReturnType<typeof createLogUpdate>;
   readonly #output: Output;
   #height = 0;
+  /** The newest picture that a paused terminal has missed. */
+  #missed: readonly string[] | undefined;
 
   constructor(output: Output) {
     this.#output = output;
@@ -15,6 +17,11 @@ export class LiveArea {
 
   /** What does not fit the terminal is cut off. Pass users' text through `printable` first. */
   draw(all: readonly string[]): void {
+    if (this.#output.paused) {
+      this.#drawLater(all);
+      return;
+    }
+    this.#missed = undefined;
     const { columns, rows } = this.#output;
     const room = Math.max(2, rows - 2);
     const lines = all.length > room ? [...all.slice(0, room - 1), `… and ${all.length - room + 1} more`] : all;
@@ -25,6 +32,12 @@ export class LiveArea {
   }
 
   clear(): void {
+    this.#missed = undefined;
     this.#update.clear();
+  }
+
+  #drawLater(all: readonly string[]): void {
+    if (!this.#missed) void this.#output.flushed().then(() => this.#missed && this.draw(this.#missed));
+    this.#missed = all;
   }
 }

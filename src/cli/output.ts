@@ -1,23 +1,29 @@
 import { write } from "node:fs";
 import { isatty } from "node:tty";
 import { withoutRawControls } from "../core/text.js";
+import { consoleWriter } from "../core/windows-console.js";
 
 /** Beyond this, progress is dropped rather than queued for a reader that has stopped reading. */
 const BACKLOG_LIMIT = 1024 * 1024;
 const RETRY_MS = 20;
+/** A reader that takes longer than this over one write has paused. */
+const PAUSED_AFTER_MS = 250;
 
 /**
  * Standard output or error that can neither block nor throw. Node writes to pipes and terminals synchronously, so a
- * pager or Ctrl-S would freeze the process that watches the bench.
+ * pager, Ctrl-S or selecting text in a Windows console would freeze the process that watches the bench.
  */
 export class Output {
   readonly isTerminal: boolean;
+  readonly #isTty: boolean;
   #queued = "";
+  #writingSince = Infinity;
   #writing: Promise<void> | undefined;
   #closed = false;
 
   constructor(readonly fd: 1 | 2) {
-    this.isTerminal = isatty(fd) && process.env.TERM !== "dumb";
+    this.#isTty = isatty(fd);
+    this.isTerminal = this.#isTty && process.env.TERM !== "dumb";
   }
 
   get columns(): number {
@@ -33,6 +39,11 @@ export class Output {
     return this.#queued.length > BACKLOG_LIMIT;
   }
 
+  /** True while the reader is taking nothing. What is written meanwhile is kept for it. */
+  get paused(): boolean {
+    return performance.now() - this.#writingSince > PAUSED_AFTER_MS;
+  }
+
   /** True once the reader has gone away. */
   get closed(): boolean {
     return this.#closed;
@@ -41,13 +52,7 @@ export class Output {
   /** Writes text with its line breaks and colours. Pass users' text through `printable` or `JSON.stringify` first. */
   write(given: string): void {
     if (this.#closed) return;
-    const text = withoutRawControls(given);
-    // A Windows console shows raw UTF-8 wrongly, and Node's own stream does not block there.
-    if (process.platform === "win32" && this.isTerminal) {
-      this.#stream()?.write(text);
-      return;
-    }
-    this.#queued += text;
+    this.#queued += withoutRawControls(given);
     this.#writing ??= this.#drain();
   }
 
@@ -66,13 +71,22 @@ export class Output {
   }
 
   async #drain(): Promise<void> {
+    // Opening Node's stream is what makes a Windows console understand colours.
+    if (process.platform === "win32") this.#stream();
+    const toConsole = this.#isTty ? consoleWriter(this.fd) : undefined;
     do {
-      let bytes = Buffer.from(this.#queued);
+      const text = this.#queued;
       this.#queued = "";
-      do bytes = bytes.subarray(await this.#writeSome(bytes));
-      while (bytes.length > 0 && !this.#closed);
+      this.#writingSince = performance.now();
+      if (toConsole) this.#closed = !(await toConsole(text));
+      else await this.#writeAll(Buffer.from(text));
     } while (this.#queued !== "" && !this.#closed);
+    this.#writingSince = Infinity;
     this.#writing = undefined;
+  }
+
+  async #writeAll(bytes: Buffer): Promise<void> {
+    for (let rest = bytes; rest.length > 0 && !this.#closed; ) rest = rest.subarray(await this.#writeSome(rest));
   }
 
   #writeSome(bytes: Buffer): Promise<number> {

@@ -1,9 +1,11 @@
-import { realpathSync, symlinkSync } from "node:fs";
+import { constants, existsSync, realpathSync, symlinkSync } from "node:fs";
+import { open } from "node:fs/promises";
+import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { portLockKey } from "../../src/bus/port-lock.js";
 import { holderOf } from "../../src/core/lock.js";
 import { AT_12_V, dwell, ON, SUPPLIES } from "../engine/support.js";
-import { eventually } from "../support/cli.js";
+import { eventually, start } from "../support/cli.js";
 import { cable } from "../support/pty.js";
 import { need } from "../support/tools.js";
 import { childrenOf, eventsIn, isRunning, realBench, records, resultIn } from "./support.js";
@@ -66,6 +68,28 @@ describe.concurrent("a real run over a pseudo-terminal", () => {
     expect(bench.psu()).toMatchObject({ output: false, highestVoltage: 12 });
     run.child.stderr.resume();
     expect((await run.exited).code).toBe(0);
+  });
+
+  test("a terminal that is paused with Ctrl-S does not hold the run up", async (context) => {
+    need(context, "socat");
+    const bench = await realBench(context, { steps: [ON, dwell("1 s"), AT_12_V] });
+    const link = join(bench.folder, "terminal");
+    const terminal = start("socat", ["-", `pty,link=${link}`], { stdio: "pipe" }, context.onTestFinished);
+    await terminal.until(() => existsSync(link));
+    const screen = await open(link, constants.O_RDWR | constants.O_NOCTTY);
+    context.onTestFinished(() => screen.close());
+    terminal.child.stdin.write("\x13\n");
+    await screen.read();
+    const run = bench.start(undefined, {
+      stdio: ["ignore", screen.fd, screen.fd],
+      env: { ...bench.env, TERM: "xterm" },
+    });
+    await run.until(() => records(bench.folder).some((record) => existsSync(join(record, "SHA256SUMS"))));
+    expect(bench.psu()).toMatchObject({ output: false, highestVoltage: 12 });
+    expect(terminal.seen.stdout).toBe("");
+    terminal.child.stdin.write("\x11");
+    expect((await run.exited).code).toBe(0);
+    await terminal.until(() => terminal.seen.stdout.includes("PASS"));
   });
 
   test("an adapter that comes back as another node is locked and reopened there, and the gap is in the result", async (context) => {
