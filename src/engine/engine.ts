@@ -14,6 +14,7 @@ import { outcomeOf, Tally } from "./judging/verdict.js";
 import { offOrder, type Turn } from "./outputs/off-order.js";
 import { type Resumption, restore } from "./restore.js";
 import { Consoles } from "./steps/ask.js";
+import { Curves } from "./steps/measure.js";
 import type { Outside } from "./steps/outside.js";
 import { Performer, placeOf, type Stage } from "./steps/performer.js";
 import type { Ask } from "./steps/prompt.js";
@@ -162,6 +163,7 @@ export class Engine implements RunContext {
       warmUp: this.#warmUp,
       changes,
       consoles: this.#consoles,
+      curves: new Curves(),
       outside,
     };
     const failure = resumption?.inCleanup ? undefined : await this.#phase(stage, (host) => planRun.steps(host));

@@ -102,6 +102,11 @@ export interface Sensor<D extends Devices = Devices, Reading = Readings["sensor"
     channel: Channel | `${keyof D & string}.${Channel}`,
     limit: Judged<LimitOn<NonNullable<Reading[Channel]>>> & { average?: number; retries?: number },
   ): Promise<CheckResult<NonNullable<Reading[Channel]>>>;
+  /** Records a fresh reading, or the mean of `average` readings, and judges nothing. */
+  measure<Channel extends keyof Reading & string>(
+    channel: Channel | `${keyof D & string}.${Channel}`,
+    options?: { name?: string; average?: number },
+  ): Promise<NonNullable<Reading[Channel]>>;
   /** Waits for the limit to hold. A timeout is a failed check. */
   until<Channel extends keyof Reading & string>(
     channel: Channel | `${keyof D & string}.${Channel}`,
@@ -188,6 +193,23 @@ type PromptOptions = (Judged<Limit> | { name?: string }) & {
   timeout?: Duration;
 };
 
+/** A CSV file beside the plan, or a list. Write a file's path in quotes, so that it is found before the run. */
+type Table = string | readonly Record<string, Value | null>[];
+
+interface Point {
+  /** Each is a channel such as "psu.voltage", or a value such as "85 %". */
+  x: Quantity;
+  y: Quantity;
+  xLabel?: string;
+  yLabel?: string;
+  average?: number;
+  /** With the columns x, min and max. */
+  envelope?: Table;
+  onFail?: OnFail;
+}
+
+type PointResult = { x: number | null; y: number | null; passed: boolean };
+
 type Range<Step> = { from: Step; to: Step; by: Step };
 
 /** Lets a helper that takes a plain `Test` be given any plan's. */
@@ -212,6 +234,11 @@ export interface Test<D extends Devices = AnyDevices, P = Params> {
     value: Read,
     limit: Limit & { unit?: string; onFail?: OnFail },
   ): Promise<CheckResult<Read>>;
+  /** Records a value that the plan computed, and judges nothing. */
+  measure(name: string, value: Value | null | undefined, options?: { unit?: string }): Promise<Value>;
+  /** Adds a point to a curve. With an envelope it is a check. */
+  point(curve: string, point: Point): Promise<PointResult>;
+  point(point: Point & { curve: string }): Promise<PointResult>;
   /** Groups steps under a heading in the report. Resolves to what `body` returns. */
   section<Result>(name: string, body: () => Promise<Result>): Promise<Result>;
   section<Result>(name: string, options: SectionOptions<D>, body: () => Promise<Result>): Promise<Result>;

@@ -11,7 +11,7 @@ export const JUNIT_FILE = "junit.xml";
 export function samplesFiles(devices: readonly DeviceInfo[]): Map<DeviceInfo, string> {
   const files = new Map<DeviceInfo, string>();
   const taken = new Set<string>();
-  for (const device of devices) {
+  for (const device of devices.filter(({ kind }) => kind !== "console")) {
     let name = device.name.slice(0, 60).replace(/[^\p{L}\p{N}_-]/gu, "_");
     while (taken.has(name.toLowerCase())) name += "_";
     taken.add(name.toLowerCase());

@@ -24,13 +24,13 @@ export function marginOf(value: Value | null, limit: RecordedLimit): number {
   return Math.min(value - (limit.min ?? -Infinity), (limit.max ?? Infinity) - value);
 }
 
-function scaleOf(channel: Channel): Pick<CheckEvent, "unit" | "decimals"> {
+export function scaleOf(channel: Channel): Pick<CheckEvent, "unit" | "decimals"> {
   return isNumeric(channel)
     ? { unit: channel.unit || null, decimals: channel.decimals }
     : { unit: null, decimals: null };
 }
 
-function whyNoValue(channel: Channel): string {
+export function whyNoValue(channel: Channel): string {
   const hasCodes = isNumeric(channel) && channel.hasNoValue;
   return hasCodes ? 'the instrument sent a code that means "no reading"' : "the instrument sent no finite number";
 }

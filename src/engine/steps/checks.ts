@@ -1,5 +1,7 @@
 // The steps that judge: check, until, and a value that a script computed.
+
 import type { Cancellation } from "../../core/cancellation.js";
+import type { Channel } from "../../core/channel.js";
 import { isNumeric, type Value } from "../../core/channel.js";
 import { sleep } from "../../core/clock.js";
 import { decimalsOf, mean } from "../../core/decimal.js";
@@ -8,6 +10,7 @@ import { BenchseqError } from "../../core/errors.js";
 import { judgedAlike } from "../../core/judged-text.js";
 import { quote } from "../../core/text.js";
 import type { CommandOf } from "../../plan/command.js";
+import type { RecordedLimit } from "../../record/events.js";
 import type { RunContext } from "../context.js";
 import type { Monitor, Sample } from "../devices/monitor.js";
 import { type Finding, finding, judge, type Place } from "../judging/judge.js";
@@ -49,23 +52,42 @@ export async function check(judging: Judging, command: CommandOf<"check">): Prom
   return attempts({ ...judging, shownFrom: run.clock.now() }, command);
 }
 
-async function attempts(judging: Judging, command: CommandOf<"check">): Promise<Finding> {
-  const { run, monitor, place, stop } = judging;
-  const { channel, average, retries } = command;
-  const recent = monitor.recent(judging.shownFrom);
-  let shared = recent && !judgedChannels.get(recent)?.has(channel.name) ? recent : undefined;
+/** The first may be one that the steps before took of other channels. */
+export async function readings(
+  { monitor, shownFrom, stop }: Judging,
+  channels: readonly string[],
+  wanted: number,
+): Promise<Sample[]> {
+  const recent = monitor.recent(shownFrom);
+  let shared = recent && !channels.some((name) => judgedChannels.get(recent)?.has(name)) ? recent : undefined;
+  const samples: Sample[] = [];
+  while (samples.length < wanted) {
+    const sample = shared ?? (await monitor.fresh(stop));
+    shared = undefined;
+    sample.record();
+    judgedChannels.set(sample, new Set([...(judgedChannels.get(sample) ?? []), ...channels]));
+    samples.push(sample);
+  }
+  return samples;
+}
 
+async function attempts(judging: Judging, command: CommandOf<"check">): Promise<Finding> {
+  const { run, place, stop } = judging;
+  const { channel, average, retries } = command;
   for (let attempt = 1; ; attempt++) {
-    const values: (Value | null)[] = [];
-    while (values.length < average) {
-      const waitMs = attempt > 1 && values.length === 0 ? RETRY_AFTER_MS : 0;
-      const sample = shared ?? (await monitor.fresh(stop, run.clock.now() + waitMs));
-      shared = undefined;
-      sample.record();
-      judgedChannels.set(sample, (judgedChannels.get(sample) ?? new Set<string>()).add(channel.name));
-      values.push(sample.reading[channel.name] ?? null);
-    }
-    const result = finding("check", command, place, average > 1 ? meanOf(values, command) : (values[0] ?? null));
+    if (attempt > 1) await sleep(run.clock, RETRY_AFTER_MS, stop);
+    const samples = await readings(
+      attempt > 1 ? { ...judging, shownFrom: Infinity } : judging,
+      [channel.name],
+      average,
+    );
+    const values = samples.map(({ reading }) => reading[channel.name] ?? null);
+    const result = finding(
+      "check",
+      command,
+      place,
+      average > 1 ? meanOf(values, channel, command.limit.bounds) : (values[0] ?? null),
+    );
     const details = [
       result.detail,
       average > 1 && `mean of ${average} readings`,
@@ -78,12 +100,12 @@ async function attempts(judging: Judging, command: CommandOf<"check">): Promise<
 }
 
 /** A mean can have endless decimals. It keeps a few more than its readings, or all if that could change its verdict. */
-function meanOf(values: readonly (Value | null)[], { channel, limit }: CommandOf<"check">): number | null {
+export function meanOf(values: readonly (Value | null)[], channel: Channel, bounds: RecordedLimit): number | null {
   if (!isNumeric(channel) || !values.every((value) => typeof value === "number")) return null;
   const exact = mean(values);
   const decimals = Math.max(channel.decimals, ...values.map(decimalsOf)) + String(values.length).length + 1;
   const short = Number(exact.toFixed(Math.min(decimals, MOST_DECIMALS)));
-  return judgedAlike(short, exact, limit.bounds) ? short : exact;
+  return judgedAlike(short, exact, bounds) ? short : exact;
 }
 
 export function judgeComputed(command: CommandOf<"judge">, place: Place): Finding {

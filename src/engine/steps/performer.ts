@@ -16,6 +16,7 @@ import type { Consoles } from "./ask.js";
 import { check, type Judging, judgeComputed, until } from "./checks.js";
 import { attach, type Errand, exec, type Told } from "./exec.js";
 import { recall, store } from "./groups.js";
+import { type Curves, type Measuring, measure } from "./measure.js";
 import type { Outside } from "./outside.js";
 import { type Ask, prompt } from "./prompt.js";
 import { ramp, rampDurationMs } from "./ramp.js";
@@ -28,9 +29,27 @@ const FREE_STEPS = 10_000;
 const TURN_MS = 20;
 
 /** These change nothing on the bench, so the checks around them may share a reading. */
-const PASSIVE: ReadonlySet<Command["do"]> = new Set(["check", "judge", "read", "note", "enter", "leave"]);
+const PASSIVE: ReadonlySet<Command["do"]> = new Set([
+  "check",
+  "judge",
+  "measure",
+  "point",
+  "read",
+  "note",
+  "enter",
+  "leave",
+]);
 
-const JUDGING: ReadonlySet<Command["do"]> = new Set(["check", "judge", "until", "exec", "ask", "prompt"]);
+const JUDGING: ReadonlySet<Command["do"]> = new Set([
+  "check",
+  "judge",
+  "measure",
+  "point",
+  "until",
+  "exec",
+  "ask",
+  "prompt",
+]);
 
 export interface Stage {
   run: RunContext;
@@ -46,6 +65,7 @@ export interface Stage {
   warmUp: WarmUp;
   changes: Changes;
   consoles: Consoles;
+  curves: Curves;
   outside: Outside | undefined;
 }
 
@@ -139,6 +159,12 @@ export class Performer implements PlanHost {
         return this.#watched(step, command.watch, async () =>
           this.#judged(await until(await this.#judging(step, command.device), command, servedMs), command.onFail),
         );
+      case "measure":
+        return measure(this.#measuring(step), command);
+      case "point": {
+        const { finding, ...point } = await this.#stage.curves.add(this.#measuring(step), command);
+        return { ...point, passed: finding ? this.#judged(finding, command.onFail).passed : true };
+      }
       case "read":
         return (await (await this.#settled(command.device)).monitor.fresh(stop)).reading;
       case "configure": {
@@ -218,6 +244,12 @@ export class Performer implements PlanHost {
       place: placeOf(step),
       stop: this.cancellation,
     };
+  }
+
+  #measuring(step: Step): Measuring {
+    const { run, warmUp } = this.#stage;
+    const of = (device: string): Promise<Judging> => this.#judging(step, device);
+    return { run, warmUp, of, place: placeOf(step), stop: this.cancellation };
   }
 
   async #drive<Control, T>(

@@ -8,8 +8,10 @@ import { dwell } from "./dwell.js";
 import { exec } from "./exec.js";
 import { include } from "./include.js";
 import { judge } from "./judge.js";
+import { measure } from "./measure.js";
 import { note } from "./note.js";
 import { parallel } from "./parallel.js";
+import { point } from "./point.js";
 import { prompt } from "./prompt.js";
 import { protect } from "./protect.js";
 import { ramp } from "./ramp.js";
@@ -32,6 +34,8 @@ export const STEPS = {
   dwell,
   check,
   until,
+  measure,
+  point,
   protect,
   store,
   recall,

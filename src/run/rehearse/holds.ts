@@ -57,7 +57,7 @@ export class Holds {
       if (beganAt < hold.at || hold.by.step === step) continue;
       // These take as long as they take.
       if (command.do === "until" || command.do === "prompt") this.#holds.delete(device);
-      if (command.do === "check" || command.do === "read") hold.reads = true;
+      if (["check", "read", "measure", "point"].includes(command.do)) hold.reads = true;
       hold.askedMs += overMs;
       if (command.do === "dwell" && overMs > (hold.dwell?.forMs ?? 0)) hold.dwell = { step, forMs: overMs };
     }

@@ -68,7 +68,7 @@ export class Observations {
     switch (event.type) {
       case "step":
         if (event.do !== "leave" && !event.step.startsWith("cleanup")) this.lastStep = event;
-        if (["read", "check", "until", "exec", "ask"].includes(event.do)) this.toldOfLoad = true;
+        if (["read", "check", "measure", "point", "until", "exec", "ask"].includes(event.do)) this.toldOfLoad = true;
         if (event.do === "ramp") this.#ramping.set(event.id, event);
         break;
       case "done": {

@@ -76,6 +76,7 @@ export function deviceHandle(
       return step("read", { device });
     },
     check: onChannel("check"),
+    measure: (channel: string, options: unknown) => onChannel("measure")(channel, options),
     until: onChannel("until"),
     ramp: onChannel("ramp"),
     set: (values: unknown) => step("set", { device }, values),
@@ -104,6 +105,9 @@ export function testHandle({ params, dut, slot }: Setup): Record<keyof Test, unk
     dwell: leadingWith("for", "dwell", {}),
     until: leadingWith("channel", "until", {}),
     check: (name: unknown, value: unknown, limit: unknown) => step("judge", { name, ...judged(value) }, limit),
+    measure: (name: unknown, value: unknown, options: unknown) =>
+      step("measure", { name, value: judged(value).value }, options),
+    point: leadingWith("curve", "point", {}),
     section: (name: unknown, second: unknown, third: unknown) =>
       typeof second === "function"
         ? step("section", { name }, third, [second])

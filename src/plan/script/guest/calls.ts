@@ -108,7 +108,9 @@ export function answer(callId: number, value: unknown): void {
   pendingById.delete(callId);
   current = pending.frame;
   current.pending.delete(pending);
-  pending.resolve(pending.given.do === "section" ? pending.result : value);
+  // A measurement with no value is NaN, so that whatever is worked out from it passes no check.
+  const told = pending.given.do === "measure" ? (value ?? Number.NaN) : value;
+  pending.resolve(pending.given.do === "section" ? pending.result : told);
 }
 
 /** Ends a turn, once the script is idle. */

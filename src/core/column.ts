@@ -1,0 +1,7 @@
+/** What a column is known by: "Max current", "max_current" and "maxCurrent" are one. */
+export function columnKey(name: string): string {
+  return name
+    .normalize("NFKC")
+    .toLowerCase()
+    .replace(/[^\p{L}\p{N}+]/gu, "");
+}

@@ -1,0 +1,136 @@
+// Finds the header and the rows in a file that a spreadsheet, a logger or a person wrote.
+
+import { createRequire } from "node:module";
+import { invalidInput } from "../core/errors.js";
+import { decodeText } from "./encoding.js";
+import { columnOf, isUnit } from "./table-heading.js";
+
+const DELIMITERS = [",", ";", "\t", "|"];
+
+/** The header is looked for among this many rows. */
+const TOP_ROWS = 60;
+
+const NUMBER_FIRST = /^[-+−±]?[.,]?\d/;
+
+export interface Sheet {
+  delimiter: string;
+  headings: string[];
+  /** Numbered as a spreadsheet shows them. */
+  rows: { number: number; cells: string[] }[];
+}
+
+function split(text: string, delimiter: string, most: number): string[][] {
+  // Loaded only here, so that a plan without a table does not wait for it.
+  const { parse }: typeof import("csv-parse/sync") = createRequire(import.meta.url)("csv-parse/sync");
+  const options = { delimiter, record_delimiter: ["\r\n", "\n", "\r"], to: most, ltrim: true };
+  const rows = parse(text, { ...options, relax_column_count: true, relax_quotes: true });
+  return rows.map((cells) =>
+    cells.map((cell) =>
+      cell
+        .replace(/\p{Cf}/gu, "")
+        .replace(/\s+/g, " ")
+        .trim(),
+    ),
+  );
+}
+
+function filled(cells: readonly string[] = []): number {
+  return cells.filter(Boolean).length;
+}
+
+function isRemark(cells: readonly string[]): boolean {
+  const [first = ""] = cells;
+  return /^(#|\/\/) /.test(first) || (/^(#|\/\/)/.test(first) && filled(cells) === 1 && !/^#\S+[!?A]$/.test(first));
+}
+
+function hasNumber(cells: readonly string[] = []): boolean {
+  return cells.some((cell) => NUMBER_FIRST.test(cell));
+}
+
+/** The first row of words that is as full as any. A title is shorter, stands apart, or reads "Author: ...". */
+function headerIndex(top: readonly string[][], expected: readonly string[]): number {
+  const named = top.findIndex(
+    (cells) => filled(cells) > 1 && !hasNumber(cells) && cells.some((cell) => expected.includes(columnOf(cell).key)),
+  );
+  if (named >= 0) return named;
+
+  const isWords = (cells: readonly string[]): boolean =>
+    !isRemark(cells) && !/:( |$)/.test(cells[0] ?? "") && !cells.some((cell) => /^[-+−]?[\d.,]+ ?\S{0,4}$/.test(cell));
+  const widths = top.map((cells) => (isWords(cells) ? filled(cells) : 0));
+  const widest = Math.max(1, ...widths);
+  const first = widths.indexOf(widest);
+  const apart = widths.findIndex(
+    (width, index) => index > first && width === widest && filled(top[index - 1]) === 0 && hasNumber(top[index + 1]),
+  );
+  const between = top.slice(first + 1, apart);
+  return apart > 0 && (widest === 1 ? !between.some(hasNumber) : between.every((cells) => filled(cells) === 0))
+    ? apart
+    : first;
+}
+
+/** The one under which the most rows are as wide as their header. */
+function delimiterOf(text: string, expected: readonly string[]): string {
+  const scored = DELIMITERS.map((delimiter) => {
+    const top = attempt(() => split(text, delimiter, TOP_ROWS));
+    const index = headerIndex(top, expected);
+    const width = filled(top[index]) > 1 ? (top[index]?.length ?? 0) : 0;
+    const below = top.slice(index + 1).filter((cells) => cells.length > 1);
+    const fitting = below.filter((cells) => cells.length === width).length;
+    return { delimiter, score: width && below.length ? below.length + fitting + width / 1000 : 0 };
+  });
+  const [best] = scored.sort((a, b) => b.score - a.score);
+  // In a single column, a comma is a decimal mark.
+  return best?.score ? best.delimiter : "\t";
+}
+
+/** A quote that is never closed is reported once, when the whole file is read. */
+function attempt(read: () => string[][]): string[][] {
+  try {
+    return read();
+  } catch {
+    return [];
+  }
+}
+
+/** Throws `INVALID_INPUT`. A row that holds one of the `expected` column keys is the header, wherever it stands. */
+export function readSheet(bytes: Uint8Array, name: string, expected: readonly string[], mostRows: number): Sheet {
+  const text = decodeText(bytes).replace(/\p{Cc}+$/u, "");
+  if (["504b0304", "d0cf11e0"].includes(Buffer.from(bytes.subarray(0, 4)).toString("hex")))
+    throw invalidInput(`${name} is a workbook. Save its sheet as CSV.`);
+  const delimiter = /^"?sep=(.)"?[\r\n]/i.exec(text)?.[1] ?? delimiterOf(text, expected);
+  let all: string[][];
+  try {
+    all = split(text.replace(/^"?sep=."?(\r\n?|\n)/i, ""), delimiter, -1);
+  } catch (error) {
+    const row = Number(Reflect.get(Object(error), "records") ?? 0) + 1;
+    throw invalidInput(`${name}, row ${row}: a quote (") is opened and not closed. Close it, or remove it.`);
+  }
+
+  const index = headerIndex(all.slice(0, TOP_ROWS), expected);
+  const header = all[index];
+  if (!header) throw invalidInput(`${name} has no header. Put the names of its columns above its first row.`);
+  const stray = all
+    .slice(0, index)
+    .findIndex((cells) => filled(cells) >= filled(header) && cells.every((cell) => !cell || NUMBER_FIRST.test(cell)));
+  if (stray >= 0 && filled(header) > 1)
+    throw invalidInput(`${name}, row ${stray + 1}: these values have no header above them. Add one.`);
+
+  const isHeader = (cells: readonly string[]): boolean => cells[0] === header[0] && String(cells) === String(header);
+  const rows = all
+    .map((cells, at) => ({ number: at + 1, cells }))
+    .slice(index + 1)
+    .filter(({ cells }) => filled(cells) > 0 && !isRemark(cells) && !isHeader(cells));
+  if (rows.length > mostRows) throw invalidInput(`${name} has more than the limit of ${mostRows} rows. Split it.`);
+
+  // Loggers put the units in a row of their own.
+  const units = rows[0]?.cells.map((cell) => cell.replace(/^[([](.*)[)\]]$/, "$1")) ?? [];
+  const areUnits =
+    units.every((unit) => !unit || isUnit(unit)) &&
+    units.some((unit, at) => unit && NUMBER_FIRST.test(rows[1]?.cells[at] ?? ""));
+  if (!areUnits) return { delimiter, headings: header, rows };
+  return {
+    delimiter,
+    headings: header.map((heading, at) => (units[at] ? `${heading} (${units[at]})` : heading)),
+    rows: rows.slice(1),
+  };
+}

@@ -1,0 +1,61 @@
+import { invalidInput } from "../../core/errors.js";
+import { writtenUnit } from "../../core/quantity.js";
+import { baseUnit } from "../../core/units.js";
+import type { Table } from "../../input/table.js";
+import type { CurveEvent } from "../../record/events.js";
+import { amountIn } from "./tables.js";
+
+export interface Envelope {
+  rows: NonNullable<CurveEvent["envelope"]>;
+  xUnit: string;
+  yUnit: string;
+}
+
+/** An axis whose unit is not known takes the table's. Throws `INVALID_INPUT`. */
+export function envelopeOf(table: Table, units: { x?: string; y?: string }): Envelope {
+  const [min, max] = [table.find("min"), table.find("max")];
+  if (min < 0 && max < 0) table.need("min");
+  const x = table.find("x") < 0 && min !== 0 && max !== 0 ? 0 : table.need("x");
+  // A misspelt bound would pass for no bound.
+  const unknown = table.columns.find(
+    ({ key }, index) => ![x, min, max].includes(index) && /^(mi|ma|mx|low|up|high)/.test(key),
+  );
+  if (unknown && (min < 0 || max < 0)) table.need(min < 0 ? "min" : "max");
+
+  const unitIn = (...columns: number[]): string => {
+    const cells = table.rows.flatMap((row) => columns.map((column) => String(row.cells[column] ?? "")));
+    return baseUnit(writtenUnit(cells.find((cell) => writtenUnit(cell)) ?? ""));
+  };
+  const { x: xUnit = unitIn(x), y: yUnit = unitIn(min, max) } = units;
+  const [minUnit, maxUnit] = [min, max].map((column) => table.columns[column]?.unit);
+  if (
+    minUnit !== undefined &&
+    maxUnit !== undefined &&
+    !minUnit !== !maxUnit &&
+    (minUnit || maxUnit) !== yUnit &&
+    !unitIn(minUnit ? max : min)
+  ) {
+    throw invalidInput(`Only one of "min" and "max" has a unit in ${table.title}. Give it to both.`);
+  }
+
+  let direction = 0;
+  let before: number | undefined;
+  const rows = table.rows.map((row): Envelope["rows"][number] => {
+    const at = table.read(row, x, (cell) => amountIn(cell, xUnit));
+    if (at === undefined) throw table.refusal(row, x, "This is empty. Give every row its x.");
+    const turn = Math.sign(at - (before ?? at));
+    if (turn * direction < 0) throw table.refusal(row, x, "This is out of order. Sort the rows by x.");
+    direction ||= turn;
+    before = at;
+    const [low = null, high = null] = [min, max].map((column) =>
+      table.read(row, column, (cell) => amountIn(cell, yUnit)),
+    );
+    if ((low ?? -Infinity) > (high ?? Infinity))
+      throw table.refusal(row, min, "This is above the row's max, so nothing could pass. Swap them.");
+    return [at, low, high];
+  });
+  if (rows.every(([, low, high]) => low === null && high === null)) {
+    throw invalidInput(`There is no bound in ${table.title}, so no point could fail. Fill in "min" or "max".`);
+  }
+  return { rows: direction < 0 ? rows.reverse() : rows, xUnit, yUnit };
+}

@@ -1,0 +1,58 @@
+// What the steps that take a table share.
+
+import * as z from "zod";
+import type { Value } from "../../core/channel.js";
+import { parseQuantity } from "../../core/quantity.js";
+import { count, quote } from "../../core/text.js";
+import { value } from "../../input/fields.js";
+import type { SourceFile } from "../../input/source-file.js";
+import { MOST_ROWS, Table } from "../../input/table.js";
+import type { Checker } from "./checker.js";
+
+export const table = z.union([z.string(), z.array(z.record(z.string(), value.nullable())).min(1).max(MOST_ROWS)]);
+export type TableInput = z.output<typeof table>;
+
+/** By file, and by what was made of it. A step in a loop is compiled in every round. */
+const made = new WeakMap<SourceFile, Map<string, unknown>>();
+
+interface Reading<T> {
+  /** The step's key that holds the table. */
+  key: string;
+  /** The columns that mark its header. */
+  expected?: readonly string[];
+  /** All that `make` depends on, besides the table. */
+  terms?: unknown;
+  /** May throw `INVALID_INPUT`. */
+  make(table: Table): T;
+}
+
+/** Reads a file beside the plan, or a list, and makes of it what a step needs. */
+export function fromTable<T>(
+  given: TableInput,
+  checker: Checker,
+  { key, expected = [], terms, make }: Reading<T>,
+): T | undefined {
+  if (typeof given !== "string") return checker.attempt([key], () => make(Table.ofList(given)));
+  if (/\.(xls[xmb]?|ods)$/i.test(given))
+    return checker.flag([key], `${quote(given)} is a workbook. Save its sheet as CSV.`);
+  const file = checker.file(given, [key]);
+  if (!file) return undefined;
+  const known = made.get(file) ?? new Map<string, unknown>();
+  made.set(file, known);
+  const id = JSON.stringify([key, expected, terms]);
+  if (!known.has(id)) {
+    const result = checker.attempt([key], () => make(Table.ofFile(file, expected)));
+    if (result === undefined) return undefined;
+    known.set(id, result);
+  }
+  return known.get(id) as T;
+}
+
+/** A cell as a number in `unit`; undefined if it is empty. */
+export function amountIn(cell: Value, unit: string): number | undefined {
+  return cell === "" ? undefined : parseQuantity(typeof cell === "number" ? cell : String(cell), unit);
+}
+
+export function tableWords(given: unknown): string {
+  return Array.isArray(given) ? count(given.length, "row") : String(given);
+}
