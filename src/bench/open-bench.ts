@@ -18,6 +18,8 @@ export interface OpenOptions {
   holder: string;
   /** Stands in for the ports, which are then neither locked nor opened. */
   simulation?: { transport(bus: string): Transport };
+  /** Stands between each bus and its port. */
+  tap?(bus: string, port: Transport): Transport;
   /** Nothing is sent before this. */
   quietUntil?: number;
   trace?(line: string): void;
@@ -58,7 +60,8 @@ export class OpenBench {
   constructor(configs: readonly BusConfig[], locks: ReadonlyMap<BusConfig, PortLock>, options: OpenOptions) {
     const { clock, graceMs, quietUntil, trace, simulation } = options;
     const open = (config: BusConfig): Bus => {
-      const direct = simulation ? simulation.transport(config.name) : transportFor(config);
+      const port = simulation ? simulation.transport(config.name) : transportFor(config);
+      const direct = options.tap?.(config.name, port) ?? port;
       const transport = locks.get(config)?.guarding(direct) ?? direct;
       const rivals = simulation ? undefined : watchForRivals(config.port);
       return new Bus({ ...config, transport, rivals, clock, graceMs, quietUntil, trace });

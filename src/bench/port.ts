@@ -10,6 +10,8 @@ export const DEFAULT_BAUD = 9600;
 const WINDOWS_PORT = /^(\\\\\.\\)?COM\d+$/i;
 const URL_SCHEME = /^[a-z][a-z\d+-]+:\/\//i;
 const GATEWAY = /^((?:modbus-)?tcp):\/\/(\[[\da-f:.]+\]|[^\s:/@[\]]+)(?::(\d{1,5}))?\/?$/i;
+const USBTMC_OR_GPIB = /^(\/dev\/(usbtmc|gpib)\d*$|(usb|gpib)\d*::|(usbtmc|gpib):\/\/)/i;
+const VISA_RESOURCE = /^(tcpip\d*|asrl[^:]*)::/i;
 const MODBUS_TCP_PORT = "502";
 const HOST_AND_PORT = /^[\w.-]+:\d+$/;
 
@@ -18,6 +20,15 @@ export function resolvePort(written: string, folder: string): string {
   const port = written.trim();
   if (port === "" || /\p{Cc}/u.test(port)) {
     throw invalidInput(`${quote(written)} is not a port. Write it like "/dev/ttyUSB0", "COM3" or "tcp://host:4196".`);
+  }
+  if (USBTMC_OR_GPIB.test(port)) {
+    const advice = 'Use the instrument\'s serial port, or its network socket, as in "tcp://192.0.2.7:5025".';
+    throw invalidInput(`${quote(written)} cannot be used: USBTMC and GPIB are not supported. ${advice}`);
+  }
+  if (VISA_RESOURCE.test(port)) {
+    throw invalidInput(
+      `${quote(written)} is a VISA name. Write it like "tcp://192.0.2.7:5025", "/dev/ttyUSB0" or "COM3".`,
+    );
   }
   if (WINDOWS_PORT.test(port)) return port;
   if (!URL_SCHEME.test(port) && !HOST_AND_PORT.test(port)) return resolve(folder, port);

@@ -4,6 +4,7 @@ import type { output, ZodType } from "zod";
 import type { Value } from "../core/channel.js";
 import type { SourceFile } from "../input/source-file.js";
 import type { Model, Wiring } from "../instruments/instrument.js";
+import type { Assumption } from "../instruments/trials/assumption.js";
 import type { Request } from "../protocol/request.js";
 import type { SimulatedFamily } from "../sim/unit.js";
 
@@ -23,8 +24,19 @@ export interface Family {
   /** One that only this family speaks. */
   protocol?: Protocol;
   /** Tells one of them in Modbus, by reading alone. Those with surer signs have a lower rank, and are asked first. */
-  scan?: { rank: number; recognise(probe: Probe): Promise<Recognised | undefined> };
+  scan?: {
+    rank: number;
+    /** True if some ignore a read of a holding register. At the factory's address they are asked all the same. */
+    mayBeSilent?: boolean;
+    recognise(probe: Probe): Promise<Recognised | undefined>;
+  };
   simulated(): Promise<SimulatedFamily>;
+  assumptions?(): Promise<Assumptions>;
+}
+
+interface Assumptions {
+  /** What `selftest` tries on a device of the family, which comes with its own bench keys. */
+  assumptionsOf(device: { model: Model; protocol?: string }): Assumption[];
 }
 
 export interface BenchKey {

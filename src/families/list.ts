@@ -26,6 +26,7 @@ export const BENCH_KEYS: Record<string, BenchKey> = Object.assign({}, ...FAMILIE
 
 /** Every family that speaks Modbus has it. */
 const COMMON_REGISTER = 1;
+const FACTORY_ADDRESS = 1;
 
 export const MODBUS: Protocol = {
   name: "modbus",
@@ -35,11 +36,14 @@ export const MODBUS: Protocol = {
   scanRules: { paceMs: 500, timeoutMs: 700 },
   async recognise(attach) {
     const probe = attach();
-    if ((await probe.ask(readRegisters(probe.address, COMMON_REGISTER, 1), 0)) === "silent") return undefined;
-    for (const { recognise } of FAMILIES.flatMap(({ scan }) => scan ?? []).sort((a, b) => a.rank - b.rank)) {
-      const recognised = await recognise(probe);
+    const silent = (await probe.ask(readRegisters(probe.address, COMMON_REGISTER, 1), 0)) === "silent";
+    const scans = FAMILIES.flatMap(({ scan }) => scan ?? []).sort((a, b) => a.rank - b.rank);
+    for (const { recognise, mayBeSilent } of scans) {
+      if (silent && !(mayBeSilent && probe.address === FACTORY_ADDRESS)) continue;
+      const recognised = await recognise(silent ? attach() : probe);
       if (recognised) return recognised;
     }
+    if (silent) return undefined;
     return { name: "an unknown Modbus device", note: "If it is a sensor, a profile can describe it" };
   },
 };

@@ -1,6 +1,6 @@
 // The commands in this folder work a bench by hand, outside any run.
 import type { Bench, DeviceConfig } from "../bench/bench.js";
-import { type Bound, busesOf, type OpenBench, openBench } from "../bench/open-bench.js";
+import { type Bound, busesOf, type OpenBench, type OpenOptions, openBench } from "../bench/open-bench.js";
 import type { Ticket } from "../bus/station.js";
 import type { Cancellation } from "../core/cancellation.js";
 import type { Clock } from "../core/clock.js";
@@ -16,7 +16,8 @@ import type { Simulation } from "../sim/simulation.js";
 export interface Access {
   clock: Clock;
   /** Stands in for the ports. */
-  simulation?: Simulation;
+  simulation?: Pick<Simulation, "transport">;
+  tap?: OpenOptions["tap"];
   /** Tells whoever else wants a port who has it: "benchseq read". */
   holder: string;
   /** Cancelled when the user asks to stop. */
@@ -64,7 +65,7 @@ export async function withPorts<T>(
   devices: readonly DeviceConfig[],
   work: (open: OpenBench) => Promise<T>,
 ): Promise<T> {
-  const { bench, clock, holder, trace, simulation } = access;
+  const { bench, clock, holder, trace, tap, simulation } = access;
   const buses = busesOf(devices);
   const baudOf = (bus: string): number | undefined => buses.find(({ name }) => name === bus)?.baud;
   await recover(
@@ -75,6 +76,7 @@ export async function withPorts<T>(
     clock,
     holder,
     trace,
+    tap,
     graceMs: bench.linkGraceMs,
     simulation: simulation && { transport: (bus) => simulation.transport(bus, baudOf(bus)) },
   });

@@ -190,3 +190,13 @@ test.each(["bench-file.md", "adding-instruments.md"])("the bench files in docs/%
   expect(benches.length).toBeGreaterThan(0);
   expect(benches.flatMap((text) => problemsIn(text, files))).toEqual([]);
 });
+
+test.each([
+  ["/dev/usbtmc0", "USBTMC and GPIB are not supported"],
+  ["USB0::0x1AB1::0x0E11::DP8C000000001::INSTR", "USBTMC and GPIB are not supported"],
+  ["GPIB0::22::INSTR", "USBTMC and GPIB are not supported"],
+  ["TCPIP0::192.0.2.7::5025::SOCKET", "is a VISA name"],
+])("the port %s is refused in plain words", (port, words) => {
+  const [problem] = problemsIn(benchEntry({ psu: { model: "DP832" } }, {}, { port }));
+  expect(problem.message).toContain(words);
+});

@@ -60,10 +60,11 @@ describe.each(VARIANTS)("%s", (_, model, entry) => {
   test("has harmless probes whose replies cannot be confused: two, or its identity", async () => {
     const { bench, ask, state } = await connect();
     const rules = model.rules(bench.devices.get("unit"));
-    // Not every relay board answers a read of another shape, so its one probe is a guess.
-    const probes = model.kind === "relays" ? [rules.guessedProbe] : rules.probes;
+    // A relay board or a sensor may not answer a read of another shape, so its one probe is a guess.
+    const guesses = model.kind === "relays" || model.family === "profile";
+    const probes = guesses ? [rules.guessedProbe] : rules.probes;
     for (const probe of probes) await stationOf(ask).send(probe);
-    expect(new Set(probes.map(({ shape }) => shape)).size).toBe(isAlone(model) || model.kind === "relays" ? 1 : 2);
+    expect(new Set(probes.map(({ shape }) => shape)).size).toBe(isAlone(model) || guesses ? 1 : 2);
     expect(state().writes).toBe(0);
   });
 

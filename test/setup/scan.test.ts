@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { MODELS } from "../../src/families/list.js";
 import { switchAllOff } from "../../src/manual/off.js";
 import { benchFileFor, parseAddresses, scanLine } from "../../src/setup/scan.js";
 import { benchFrom, CEILINGS } from "../bench/support.js";
@@ -57,6 +58,34 @@ test.each([{}, { echo: true, zeros: true, pieces: true }])(
   },
 );
 
+const channels = (values) => ({
+  channels: Object.fromEntries(Object.entries(values).map(([name, value]) => [name, { value }])),
+});
+
+const SENSED = {
+  SDM120: channels({ voltage: 230, frequency: 50 }),
+  "PZEM-017": channels({ voltage: 13.44, current: 2, power: 26.9 }),
+  "XY-MD02": channels({ temperature: -5, humidity: 54.6 }),
+};
+
+test.each(MODELS.filter(({ family }) => !["dps", "dpm", "mps", "dp1", "unitPort"].includes(family)))(
+  "names a $name by reading alone, in a bench file that loads",
+  async ({ name, kind }) => {
+    const unit = { model: name, ...(kind === "relays" && { relays: { fan: 3 } }) };
+    const { access, simulation, state } = accessTo({ unit }, { unit: SENSED[name] });
+    const found = await scan(access, simulation.transport("line"), [1]);
+    expect(found.map(({ model }) => model?.name)).toEqual([name]);
+    expect(state("unit").writes).toBe(0);
+    expect([...benchFrom(benchFileFor("tty", 9600, found)).devices.values()][0].model.name).toBe(name);
+  },
+);
+
+test("finds a relay board that ignores everything but its coils", async () => {
+  const { access } = accessTo({});
+  const line = lineOf((frame) => frame === "01 01 00 00 00 08 3D CC" && "01 01 01 41 91 B8", access.clock);
+  expect(await scan(access, line, [1, 2])).toMatchObject([{ address: 1, model: { name: "relays" } }]);
+});
+
 test("does not take an echo, or a line at another baud, for a device", async () => {
   const { access, simulation } = accessTo(DEVICES, { faults: { echo: true } });
   expect(await scan(access, simulation.transport("line", 19200))).toEqual([]);
@@ -100,6 +129,6 @@ test("a sensor that gives zeros for every register is no supply, and off writes 
   }, access.clock);
   expect(await scan(access, line, [1])).toMatchObject([{ name: "an unknown Modbus device" }]);
   await switchAllOff({ ...access, simulation: { transport: () => line } }, [device("mps")], () => undefined);
-  // Both are reads: of registers, and of coils.
-  expect([...functions].filter(Boolean)).toEqual([3, 1]);
+  // All are reads: of both kinds of register, and of coils.
+  expect([...functions].filter(Boolean)).toEqual([3, 4, 1]);
 });

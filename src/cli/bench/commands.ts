@@ -8,6 +8,7 @@ const families = process.argv.includes("configure") ? await import("../../famili
 export function addBenchCommands(program: Command): void {
   addSetUpCommands(program);
   addManualCommands(program);
+  addSelftestCommand(program);
   addGroupsCommand(program);
   addConfigureCommand(program);
   addSimulateCommand(program);
@@ -78,6 +79,34 @@ function addManualCommands(program: Command): void {
     .argument("[device...]", "only these (default: every supply)")
     .addHelpText("after", examples("benchseq off", "benchseq off psu --bench rack.json"))
     .action(async (devices, options) => (await import("./off.js")).off(devices, options));
+}
+
+function addSelftestCommand(program: Command): void {
+  onBench(
+    program,
+    "selftest",
+    "Try what benchseq assumes of each instrument, and save a trace; by default it only reads",
+  )
+    .argument("[device...]", "only these (default: all)")
+    .option("--nothing-connected", "nothing is connected to their outputs, so it may write to them and switch them on")
+    .option("--out <file>", "a new file for the trace (default: selftest-TIME.json)")
+    .addOption(
+      new Option("--replay <trace>", "play a saved trace to the drivers, in place of instruments").conflicts([
+        "bench",
+        "sim",
+        "nothingConnected",
+        "out",
+      ]),
+    )
+    .addHelpText(
+      "after",
+      examples(
+        "benchseq selftest",
+        "benchseq selftest psu --nothing-connected",
+        "benchseq selftest --replay trace.json",
+      ),
+    )
+    .action(async (devices, options) => (await import("./selftest.js")).selftest(devices, options));
 }
 
 function addGroupsCommand(program: Command): void {

@@ -9,4 +9,5 @@ export const dp1: Family = {
   settings: SETTINGS,
   scan: byDriver(4, { model: DP1, name: "DP1" }),
   simulated: () => import("./simulated.js"),
+  assumptions: () => import("./assumptions.js"),
 };

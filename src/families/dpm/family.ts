@@ -31,4 +31,5 @@ export const dpm: Family = {
   },
   scan: byDriver(3, { model: DPM_MODELS[0], name: "DPM8600", note: "In Modbus it does not tell its model" }),
   simulated: () => import("./simulated.js"),
+  assumptions: () => import("./assumptions.js"),
 };

@@ -27,4 +27,5 @@ export const dps: Family = {
   settings: SETTINGS,
   scan: { rank: 1, recognise },
   simulated: () => import("./simulated.js"),
+  assumptions: () => import("./assumptions.js"),
 };

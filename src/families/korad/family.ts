@@ -25,4 +25,5 @@ export const korad: Family = {
     recognise,
   },
   simulated: () => import("./simulated.js"),
+  assumptions: () => import("./assumptions.js"),
 };

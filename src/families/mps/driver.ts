@@ -28,7 +28,7 @@ import { readRegisters, WRITE_ONE, writeRegister, writeRegisters } from "../../p
 import type { Request } from "../../protocol/request.js";
 import { fromFloat, toFloat } from "../../protocol/words.js";
 
-const REGISTER = {
+export const REGISTER = {
   remote: 0x00,
   voltageSet: 0x01,
   currentSet: 0x03,

@@ -22,4 +22,5 @@ export const mps: Family = {
     note: "It does not tell its model or rating",
   }),
   simulated: () => import("./simulated.js"),
+  assumptions: () => import("./assumptions.js"),
 };

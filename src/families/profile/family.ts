@@ -1,6 +1,6 @@
 import { packageFile } from "../../core/package.js";
 import type { SensorModel } from "../../instruments/instrument.js";
-import type { Family } from "../family.js";
+import type { Family, Probe, Recognised } from "../family.js";
 import { loadProfile } from "./driver.js";
 
 /** A profile in the package, which is read only once a bench names it. */
@@ -25,10 +25,20 @@ function shipped(name: string): SensorModel {
   };
 }
 
+const SHIPPED = ["SDM120", "PZEM-017", "XY-MD02"].map(shipped);
+
+async function recognise(probe: Probe): Promise<Recognised | undefined> {
+  const name = await (await import("./recognise.js")).sensorAt(probe);
+  const model = SHIPPED.find((each) => each.name === name);
+  return model && { model, name: `probably ${name}`, note: "Only its values suggest that, so check its label" };
+}
+
 export const profile: Family = {
   id: "profile",
   called: "a sensor with a profile",
-  models: ["SDM120", "PZEM-017", "XY-MD02"].map(shipped),
+  models: SHIPPED,
+  scan: { rank: 8, recognise },
   modelFrom: loadProfile,
   simulated: () => import("./simulated.js"),
+  assumptions: () => import("./assumptions.js"),
 };

@@ -21,6 +21,7 @@ export const relays: Family = {
   models: [BOARD],
   benchKeys: BENCH_KEYS,
   // Many a device has coils beside its registers.
-  scan: { rank: 9, recognise },
+  scan: { rank: 9, mayBeSilent: true, recognise },
   simulated: () => import("./simulated.js"),
+  assumptions: () => import("./assumptions.js"),
 };

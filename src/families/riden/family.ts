@@ -19,4 +19,5 @@ export const riden: Family = {
   // Before the DPS, whose model code lies where this family has its measured current.
   scan: { rank: 0, recognise },
   simulated: () => import("./simulated.js"),
+  assumptions: () => import("./assumptions.js"),
 };

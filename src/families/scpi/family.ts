@@ -55,4 +55,5 @@ export const scpi: Family = {
     recognise,
   },
   simulated: () => import("./simulated.js"),
+  assumptions: () => import("./assumptions.js"),
 };

@@ -44,6 +44,8 @@ function dl3021(host: Host): Firmware {
     setLevel(stage, level, stage.level(level), tops[level]);
   }
 
+  setRange("voltage", "MIN");
+
   return {
     identity: "RIGOL TECHNOLOGIES,DL3021,DL3A000000001,00.01.05.00.01",
     noError: '0,"No error"',
