@@ -8,6 +8,7 @@ import { addBenchCommands } from "./bench/commands.js";
 import { examples } from "./help.js";
 import { stderr, stdout } from "./output.js";
 import { addRecordCommands } from "./records/commands.js";
+import { hideUrls } from "./records/options.js";
 import { addRunCommands } from "./run/commands.js";
 import { addScheduleCommand } from "./schedule/commands.js";
 import { addServeCommand } from "./serve/commands.js";
@@ -29,6 +30,7 @@ const program = new Command("benchseq")
   .addHelpText("after", examples("benchseq init my-bench", "benchseq run my-bench/plan.json --sim"))
   .exitOverride();
 
+hideUrls(program);
 // Each command imports its workings only when it is run, which keeps start-up short.
 addRunCommands(program);
 addScheduleCommand(program);

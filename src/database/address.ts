@@ -24,5 +24,8 @@ export function readAddress(given: string, env: NodeJS.ProcessEnv): Address {
   if (!parts || (parts.pathname + parts.search + parts.hash).includes("@")) {
     throw invalidInput(`${subject} cannot be read. In a password, write @ / ? # % as %40 %2F %3F %23 %25. ${FORM}`);
   }
-  return { url, name: (parts.searchParams.get("host") ?? (parts.host || "localhost")) + parts.pathname };
+  const name = (parts.searchParams.get("host") ?? (parts.host || "localhost")) + parts.pathname;
+  // These modes then mean what they do to psql. The client's own reading is another, and comes with a long warning.
+  const asPsql = /^(prefer|require|verify-ca)$/.test(parts.searchParams.get("sslmode") ?? "");
+  return { url: asPsql ? `${url}&uselibpqcompat=true` : url, name };
 }

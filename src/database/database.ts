@@ -1,3 +1,4 @@
+import { Socket } from "node:net";
 import pg from "pg";
 import { BenchseqError, invalidInput, messageOf, systemCode } from "../core/errors.js";
 import type { Address } from "./address.js";
@@ -16,6 +17,7 @@ export class BadData extends BenchseqError {}
 export class Database {
   readonly name: string;
   readonly #pool: pg.Pool;
+  readonly #sockets = new Set<Socket>();
 
   constructor({ url, name }: Address) {
     this.name = name;
@@ -26,6 +28,11 @@ export class Database {
       keepAlive: true,
       connectionTimeoutMillis: CONNECT_MS,
       query_timeout: ANSWER_MS,
+      stream: () => {
+        const socket: Socket = new Socket().on("close", () => this.#sockets.delete(socket));
+        this.#sockets.add(socket);
+        return socket;
+      },
     });
     // A connection that breaks between queries would end the process. The next query tells of it.
     this.#pool.on("error", () => {}).on("connect", (client) => client.on("error", () => {}));
@@ -44,8 +51,10 @@ export class Database {
     });
   }
 
-  close(): Promise<void> {
-    return this.#pool.end();
+  async close(): Promise<void> {
+    await this.#pool.end();
+    // A login that was given up, or a server that has gone silent, would keep the process alive.
+    for (const socket of this.#sockets) socket.unref();
   }
 
   async #connected<Result>(work: (query: Query) => Promise<Result>): Promise<Result> {
@@ -73,7 +82,13 @@ export class Database {
     const why = messageOf(error) || code;
     const state = error instanceof pg.DatabaseError ? code : "";
     if (/^(22|23|54)/.test(state)) return new BadData("INVALID_INPUT", `The database does not take it (${why}).`);
-    if (/^(28|3D)/.test(state) || why.startsWith("SASL")) {
+    if (why.includes("password must be a")) {
+      return invalidInput(`The database ${this.name} asks for a password. Put it in the URL, or in PGPASSWORD.`);
+    }
+    if (!state && (/CERT|SIGNATURE/.test(code) || /support SSL|sslrootcert|, open '/.test(why))) {
+      return invalidInput(`There is no encrypted connection to ${this.name} (${why}). Check sslmode and sslrootcert.`);
+    }
+    if (/^(28|3D)/.test(state) || why.startsWith("SASL") || error instanceof URIError) {
       return invalidInput(`The database ${this.name} refuses the login (${why}). Check the URL.`);
     }
     if (state === "42501") {

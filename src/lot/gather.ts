@@ -1,3 +1,5 @@
+import { statSync } from "node:fs";
+import { join } from "node:path";
 import { setImmediate } from "node:timers/promises";
 import { messageOf, type Problem } from "../core/errors.js";
 import type { Catalogue } from "../record/catalogue.js";
@@ -8,10 +10,14 @@ import { RESULT_FILE } from "../record/result.js";
 import { isSealed } from "../record/seal.js";
 import { checkSealedFiles, readSeal, sealedLines } from "../record/sealed-files.js";
 import { fits, parseFilter, type RunFilter } from "../record/selection.js";
+import { SUMS_FILE } from "../record/sums.js";
 import { CHECKS_FILE } from "../report/files.js";
 import { type Characteristic, type Digest, Digester } from "./digest.js";
 
-/** Besides the journal, the files that state a verdict and values. To read every file would take twice as long. */
+/**
+ * Besides the journal, the files that state a verdict and values. To read every file would take twice as long, so any other
+ * is read only if it is newer than the seal.
+ */
 const CHECKED_FILES = [RESULT_FILE, CHECKS_FILE];
 /** Most of a journal, and of no use to a lot. */
 const PASSED_OVER = /^\{"t":\d+,"type":"(?:reading|step|done|held|link|alive)"/;
@@ -32,6 +38,8 @@ export class Gathering {
   /** Others, which at least include every run of the same units. They tell a retest from a first attempt. */
   others: RunEntry[] = [];
   damaged: Problem[] = [];
+  /** The folders of runs that have ended and have no seal, so that nothing vouches for them. */
+  readonly unsealed: string[] = [];
   simulatedLeftOut = 0;
   readonly #characteristics = new Map<string, Characteristic>();
 
@@ -57,7 +65,7 @@ export async function gatherFolder(catalogue: Catalogue, filter: LotFilter): Pro
     try {
       if (!fits(run, criteria)) gathering.others.push(run);
       else if (run.simulated && !filter.simulated) gathering.simulatedLeftOut++;
-      else gathering.add(...(await read(run)));
+      else await read(run, gathering);
     } catch (error) {
       unreadable.push({ file: run.record, message: messageOf(error) });
     }
@@ -66,7 +74,7 @@ export async function gatherFolder(catalogue: Catalogue, filter: LotFilter): Pro
   return gathering;
 }
 
-async function read(listed: RunEntry): Promise<[RunEntry, Digest]> {
+async function read(listed: RunEntry, into: Gathering): Promise<void> {
   const { record, verdict } = listed;
   const sealed = isSealed(record);
   const digester = new Digester();
@@ -76,16 +84,18 @@ async function read(listed: RunEntry): Promise<[RunEntry, Digest]> {
   if (!entry && (sealed || (verdict !== "running" && verdict !== "unclosed"))) {
     throw new Error("Its journal has lost its end.");
   }
-  return [entry ?? listed, digester.digest];
+  if (entry && !sealed) into.unsealed.push(record);
+  into.add(entry ?? listed, digester.digest);
 }
 
 function* sealedEvents(record: string): Generator<JournalEvent> {
   const seal = readSeal(record);
-  checkSealedFiles(
-    record,
-    seal,
-    CHECKED_FILES.filter((file) => seal.sums.has(file)),
-  );
+  const writtenAt = (file: string): number =>
+    statSync(join(record, file), { throwIfNoEntry: false })?.mtimeMs ?? Infinity;
+  const sealedAt = writtenAt(SUMS_FILE);
+  const doubtful = (file: string): boolean =>
+    file !== JOURNAL_FILE && (CHECKED_FILES.includes(file) || writtenAt(file) > sealedAt);
+  checkSealedFiles(record, seal, [...seal.sums.keys()].filter(doubtful));
   let number = 0;
   for (const line of sealedLines(record, seal)) {
     number++;

@@ -8,6 +8,7 @@ export const FACTORS = ["station", "slot", "operator"] as const;
 export type Factor = (typeof FACTORS)[number];
 
 const FEWEST_IN_GROUP = 3;
+const NONE = "(none)";
 
 /** In standard errors. A lot makes hundreds of comparisons, and at three some would stand out by chance. */
 function threshold(groups: readonly unknown[]): number {
@@ -51,15 +52,18 @@ const byName = new Intl.Collator("en", { numeric: true }).compare;
 
 /** By each factor that has more than one group. */
 function split<Item>(items: readonly Item[], runOf: (item: Item) => RunEntry): Comparison<[string, Item[]]>[] {
-  const oneStation = new Set(items.map((item) => runOf(item).station)).size === 1;
-  function nameOf(run: RunEntry, by: Factor): string {
+  const among = (some: readonly Item[], by: Factor): [string, Item[]][] =>
+    [...groupBy(some, (item) => runOf(item)[by] ?? NONE)].sort(([a], [b]) => byName(a, b));
+  const stations = among(items, "station");
+  let slots = among(items, "slot");
+  if (stations.length > 1 && slots.some(([slot]) => slot !== NONE)) {
     // Slot A of one station is another fixture than slot A of the next.
-    return by === "slot" && run.slot !== null && !oneStation ? `${run.station} / ${run.slot}` : (run[by] ?? "(none)");
+    slots = stations.flatMap(([station, own]) =>
+      among(own, "slot").map(([slot, some]): [string, Item[]] => [`${station} / ${slot}`, some]),
+    );
   }
-  return FACTORS.map((by) => ({
-    by,
-    groups: [...groupBy(items, (item) => nameOf(runOf(item), by))].sort(([a], [b]) => byName(a, b)),
-  })).filter(({ groups }) => groups.length > 1);
+  const groups = { station: stations, slot: slots, operator: among(items, "operator") };
+  return FACTORS.map((by) => ({ by, groups: groups[by] })).filter(({ groups }) => groups.length > 1);
 }
 
 export function yieldGroup(name: string, units: readonly Unit[]): YieldGroup {

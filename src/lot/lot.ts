@@ -1,3 +1,4 @@
+import { basename } from "node:path";
 import type { Problem } from "../core/errors.js";
 import { serialKey } from "../core/serial-number.js";
 import { count, quote } from "../core/text.js";
@@ -61,7 +62,17 @@ export function lotOf(gathering: Gathering, filter: LotFilter): Lot {
     measurements: measurementsOf(firsts),
     overlays: [...overlays.values()],
   };
-  return { ...lot, remarks: [...changesIn(lot), ...omissionsFrom(lot)] };
+  return { ...lot, remarks: [...changesIn(lot), ...omissionsFrom(lot), ...doubtsAbout(gathering)] };
+}
+
+function doubtsAbout({ unsealed }: Gathering): string[] {
+  if (unsealed.length === 0) return [];
+  const names = someOf(unsealed.map((record) => basename(record)));
+  return [`Counted, but with no seal to vouch for them: ${count(unsealed.length, "record")} (${names}).`];
+}
+
+function someOf(names: readonly string[]): string {
+  return names.slice(0, 10).join(", ") + (names.length > 10 ? ` and ${names.length - 10} more` : "");
 }
 
 export function firstFailure({ verdict, digest, reason }: LotRun): string | null {
@@ -93,8 +104,7 @@ function changesIn({ units, measurements }: Omit<Lot, "remarks">): string[] {
     .filter(([, all]) => new Set(all.map(({ min, max, unit }) => `${min} ${max} ${unit}`)).size > 1)
     .map(([name]) => quote(name));
   if (changed.length > 0) {
-    const names = changed.slice(0, 10).join(", ") + (changed.length > 10 ? ` and ${changed.length - 10} more` : "");
-    remarks.push(`The limits changed for ${names}. Statistics are given for each set of limits.`);
+    remarks.push(`The limits changed for ${someOf(changed)}. Statistics are given for each set of limits.`);
   }
   return remarks;
 }

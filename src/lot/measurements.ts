@@ -39,7 +39,7 @@ type Samples = [Sample, ...Sample[]];
 /** `runs` are first attempts, in time order. */
 export function measurementsOf(runs: readonly LotRun[]): Measurement[] {
   const samples = runs.flatMap((run) => run.digest.values.map((taken) => ({ run, taken })));
-  const places = [...groupBy(samples, ({ run, taken }) => `${run.plan}\0${placeOf(taken.of)}`).values()];
+  const places = [...groupSamples(samples, ({ run, taken }) => `${run.plan}\0${placeOf(taken.of)}`).values()];
   const namesakes = groupBy(places, ([{ taken }]) => plainName(taken.of));
   return places.flatMap((all) => {
     const rivals = namesakes.get(plainName(all[0].taken.of)) ?? [all];
@@ -48,6 +48,19 @@ export function measurementsOf(runs: readonly LotRun[]): Measurement[] {
       rivals.map(([first]) => first),
     );
     return variantsOf(name, all);
+  });
+}
+
+/** For a key that rests on the plan and the characteristic alone. Thousands of samples share those, so it is made once. */
+function groupSamples(samples: readonly Sample[], keyOf: (sample: Sample) => string): Map<string, Samples> {
+  const latest = new Map<Characteristic, { run: LotRun; key: string }>();
+  return groupBy(samples, (sample) => {
+    const { run, taken } = sample;
+    const known = latest.get(taken.of);
+    if (known?.run.plan === run.plan && known.run.planVersion === run.planVersion) return known.key;
+    const key = keyOf(sample);
+    latest.set(taken.of, { run, key });
+    return key;
   });
 }
 
@@ -75,11 +88,11 @@ function uniqueName(sample: Sample, namesakes: readonly Sample[]): string {
 function variantsOf(name: string, all: Samples): Measurement[] {
   const limitsOf = ({ taken: { of } }: Sample): string => `${of.min} ${of.max}`;
   const versions = new Set(all.map(({ run }) => run.planVersion));
-  const limitsChanged = new Set(all.map((each) => `${limitsOf(each)} ${each.taken.of.unit}`)).size > 1;
+  const limitsChanged = groupSamples(all, (each) => `${limitsOf(each)} ${each.taken.of.unit}`).size > 1;
   const changes = [limitsChanged && "limits", versions.size > 1 && "plan version"].filter(Boolean).join(" and the ");
-  const byVersion = groupBy(all, ({ run, taken }) => `${run.planVersion}\0${taken.of.unit}`);
+  const byVersion = groupSamples(all, ({ run, taken }) => `${run.planVersion}\0${taken.of.unit}`);
   const parts = [...byVersion.values()].flatMap((samples) => {
-    const byLimits = [...groupBy(samples, limitsOf).values()];
+    const byLimits = [...groupSamples(samples, limitsOf).values()];
     if (byLimits.length > MOST_LIMITS) return [{ samples, vary: true }];
     return byLimits.map((each) => ({ samples: each, vary: false }));
   });

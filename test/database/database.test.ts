@@ -1,5 +1,5 @@
 import { randomBytes } from "node:crypto";
-import { cpSync, writeFileSync } from "node:fs";
+import { cpSync, renameSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import pg from "pg";
 import { afterAll, expect, onTestFinished, test } from "vitest";
@@ -157,8 +157,10 @@ test("if the server dies half-way through a record, none of it stays, and --watc
   const blocker = new pg.Client(url).on("error", () => {});
   await blocker.connect();
   await blocker.query("begin; lock table benchseq.stored_files");
-  const root = records(runs.slice(0, 5));
+  const root = join(scratch(), "reports");
   const watch = startBenchseq(["push", root, "--to", url, "--watch"]);
+  await watch.until(() => watch.seen.stderr.includes("does not exist yet"));
+  renameSync(records(runs.slice(0, 5)), root);
   await eventually(async () => (await sql(url, "select from pg_locks where not granted")).length > 0);
   await server.crash();
   await watch.until(() => watch.seen.stderr.includes("is not available"));
@@ -207,7 +209,7 @@ test("a migration keeps the records, a failed one changes nothing, and a newer s
   expect((await push(root, url)).failure?.message).toContain("Upgrade benchseq");
 });
 
-test("no message shows the password", async (context) => {
+test("a wrong URL ends the command at once, and no message shows the password", async (context) => {
   const { server, url } = await plant(context);
   const wrong = server.url("postgres", "postgres:hunter2-wrong");
   const attempts = [
@@ -215,8 +217,10 @@ test("no message shows the password", async (context) => {
     ["lot", "--from", server.url("nowhere")],
     ["runs", "--from", url.replace(PASSWORD, "12/hunter2")],
     ["serve", "--from", url.replace("postgres:", "mysql:")],
-    ["runs", url],
-    ["runs", `--form=${url}`],
+    ["runs", "--from", server.url("postgres", "postgres")],
+    ["runs", "--from", `${url}?sslmode=require`],
+    ["verify", url],
+    ["run", "plan.json", `--to=${url}`],
   ];
   for (const { code, stdout, stderr } of await Promise.all(
     attempts.map((args) => benchseq(args, { cwd: scratch() })),

@@ -1,4 +1,4 @@
-import { appendFileSync, cpSync, existsSync, readdirSync, rmSync, writeFileSync } from "node:fs";
+import { appendFileSync, cpSync, existsSync, readdirSync, rmSync, utimesSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { lotCsv, lotJson } from "../../src/lot/exports.js";
@@ -112,10 +112,15 @@ test("a damaged record is named and left out", async () => {
   rmSync(path(2, "SHA256SUMS"));
   writeFileSync(path(2), lines(runs[2]).replace('{"type":"check"', "junk"));
   appendFileSync(path(3, "SHA256SUMS"), `${"0".repeat(64)}  checks.csv\n`);
+  appendFileSync(path(4, "SHA256SUMS"), `${"0".repeat(64)}  report.html\n`);
+  utimesSync(path(4, "SHA256SUMS"), 0, 0);
+  writeFileSync(path(4, "report.html"), "PASS");
+  rmSync(path(5, "SHA256SUMS"));
   const lot = lotJson(await lotIn(root));
-  const named = runs.slice(0, 4).map(([{ id }]) => join(root, id));
+  expect(lot.remarks).toEqual([`Counted, but with no seal to vouch for them: 1 record (${runs[5][0].id}).`]);
+  const named = runs.slice(0, 5).map(([{ id }]) => join(root, id));
   expect(lot.damaged.map(({ record }) => record).sort()).toEqual(named.sort());
-  expect(lot.units).toBe(6);
+  expect(lot.units).toBe(5);
 });
 
 test("the CSV has a row for each unit and a column for each measurement, and no formula", async () => {
@@ -139,6 +144,8 @@ test("the commands filter by meta, and read a released record only if simulated 
   expect(await json("lot", "--meta", "order=WO-5512")).toMatchObject({ units: 0, firstPassYield: null });
   const pareto = [{ name: "Rated pressure", count: 1 }];
   expect(await json("lot", "--meta", "order=WO-5512", "--simulated")).toMatchObject({ units: 1, pareto });
+  await benchseq(["lot", "--csv", "--out", "lot.csv"], { cwd });
+  expect(read(cwd, "lot.csv")).toMatch(/^\ufeffdut,.*\nU0,/);
   expect(existsSync(join(cwd, "lot.html"))).toBe(false);
   for (const args of [
     ["--meta", "order"],

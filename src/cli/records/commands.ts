@@ -1,6 +1,6 @@
 import { type Command, Option } from "commander";
 import { examples } from "../help.js";
-import { FOLDER_HELP, hidingUrls, withFilters } from "./options.js";
+import { FOLDER_HELP, withFilters } from "./options.js";
 
 export function addRecordCommands(program: Command): void {
   program
@@ -56,7 +56,7 @@ export function addRecordCommands(program: Command): void {
     .description("Write one page on a lot: yields, first failures, capability and control charts")
     .option("--simulated", "count simulated runs too")
     .addOption(new Option("--sim").hideHelp())
-    .option("--out <file>", 'write the page here (default: "lot.html", or no page with --csv or --json)')
+    .option("--out <file>", 'the page (default: "lot.html", or none with --csv or --json); or a .csv or .json file')
     .option("--dashboard <url>", "with --from: the address of a benchseq serve, for points to lead to")
     .addHelpText(
       "after",
@@ -67,7 +67,8 @@ export function addRecordCommands(program: Command): void {
     )
     .action(async (dir, options) => (await import("./lot.js")).lot(dir, options));
 
-  hidingUrls(program.command("push"))
+  program
+    .command("push")
     .description("Copy sealed records into a PostgreSQL database; exit 1 if one is refused")
     .argument("[dir]", FOLDER_HELP)
     .requiredOption("--to <url>", "a postgres:// URL, or env:NAME for a variable that holds it")
@@ -75,7 +76,8 @@ export function addRecordCommands(program: Command): void {
     .addHelpText("after", examples("benchseq push reports --to env:BENCHSEQ_DB --watch"))
     .action(async (dir, options) => (await import("./push.js")).push(dir, options));
 
-  hidingUrls(program.command("fetch"))
+  program
+    .command("fetch")
     .description("Copy records out of a database, and verify them")
     .argument("<id...>", "a record's id, as runs --from lists it")
     .requiredOption("--from <url>", "a postgres:// URL, or env:NAME for a variable that holds it")

@@ -26,7 +26,11 @@ interface LotOptions extends LotFilter {
 }
 
 export async function lot(dir: string | undefined, options: LotOptions): Promise<void> {
-  const { csv, json, from, dashboard } = options;
+  const { from, dashboard } = options;
+  const ending = /\.(csv|json)$/i.exec(options.out ?? "")?.[1]?.toLowerCase();
+  const csv = options.csv ?? (ending === "csv" ? "comma" : undefined);
+  const json = options.json ?? ending === "json";
+  if (csv && json) throw invalidInput("Ask for CSV or for JSON, not both.");
   const filter = { ...options, simulated: options.simulated || options.sim };
   const out = options.out ?? (csv || json ? undefined : "lot.html");
   if (out !== undefined) checkOut(out);
@@ -45,10 +49,15 @@ export async function lot(dir: string | undefined, options: LotOptions): Promise
   for (const remark of found.remarks) stderr.line(printable(remark));
   if (found.leftOut.simulated > 0) stderr.line("To count simulated runs, add --simulated.");
 
-  if (out !== undefined) await writePage(found, resolve(out), source, options);
-  if (json) stdout.line(JSON.stringify(lotJson(found), null, 2));
-  else if (csv) stdout.write(lotCsv(found, csv));
-  else stdout.line(printable(resolve(out ?? "")));
+  const figures = json ? `${JSON.stringify(lotJson(found), null, 2)}\n` : csv && lotCsv(found, csv);
+  if (out !== undefined) {
+    const path = resolve(out);
+    await makeFolders(dirname(path)).catch(failed);
+    const content = (ending && figures) || (await pageOf(found, dirname(path), source, options));
+    await writeDurably(path, content).catch(failed);
+    if (ending || !figures) return stdout.line(printable(path));
+  }
+  if (figures) stdout.write(figures);
 }
 
 function checkOut(out: string): void {
@@ -64,17 +73,17 @@ function summary({ units, firstPass, final, retests }: Lot): string {
   return `${count(units.length, "unit")}. ${yields}, ${count(retests, "retest")}.`;
 }
 
-async function writePage(lot: Lot, path: string, source: string, { from, dashboard }: LotOptions): Promise<void> {
+function failed(error: unknown): never {
+  throw new BenchseqError("DISK", `The file cannot be written (${messageOf(error)}). Name another with --out.`);
+}
+
+async function pageOf(lot: Lot, folder: string, source: string, { from, dashboard }: LotOptions): Promise<string> {
   const { lotPage } = await import("../../lot/views/page.js");
-  const failed = (error: unknown): never => {
-    throw new BenchseqError("DISK", `The page cannot be written (${messageOf(error)}). Name another file with --out.`);
-  };
-  await makeFolders(dirname(path)).catch(failed);
-  const home = realpathSync(dirname(path));
+  const home = realpathSync(folder);
   const inFolder = ({ record }: LotRun): string => fileLink(home, join(record, REPORT_FILE));
   const inDashboard = ({ id }: LotRun): string => `${dashboard?.replace(/\/$/, "")}/runs/${encodeURIComponent(id)}`;
   const linkTo = from === undefined ? inFolder : dashboard === undefined ? undefined : inDashboard;
-  await writeDurably(path, await lotPage(lot, { source, linkTo })).catch(failed);
+  return lotPage(lot, { source, linkTo });
 }
 
 /** Relative, so that the page and its records can be moved together. */

@@ -1,18 +1,22 @@
 // What the commands that read many records have in common.
 import { type Command, Option } from "commander";
+import { invalidInput } from "../../core/errors.js";
 import { collect } from "../help.js";
 
 export const FOLDER_HELP = 'the folder that holds the records (default: "reports")';
 
-/** Commander quotes an option that it does not know, and a mistyped one may carry a database's password. */
-export function hidingUrls(command: Command): Command {
-  return command.configureOutput({
-    outputError: (text, write) => write(text.replace(/(postgres(?:ql)?:\/\/).*/g, "$1…'")),
-  });
+/** Messages quote what is wrong, and a database's URL in the wrong place would be quoted with its password. */
+export function hideUrls(program: Command): void {
+  program
+    .configureOutput({ outputError: (text, write) => write(text.replace(/(postgres(?:ql)?:\/\/).*/g, "$1…'")) })
+    .hook("preAction", (_program, { args }) => {
+      if (!args.some((given) => /postgres(ql)?:\//.test(given))) return;
+      throw invalidInput("A database's URL goes after --from or --to. To work on one of its records, fetch it first.");
+    });
 }
 
 export function withSource(command: Command): Command {
-  return hidingUrls(command)
+  return command
     .argument("[dir]", FOLDER_HELP)
     .option("--from <url>", "read a database in place of a folder: a postgres:// URL, or env:NAME");
 }

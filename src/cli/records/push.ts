@@ -1,4 +1,6 @@
+import { existsSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
+import { BenchseqError } from "../../core/errors.js";
 import { count, printable } from "../../core/text.js";
 import { readAddress } from "../../database/address.js";
 import { Database } from "../../database/database.js";
@@ -9,8 +11,14 @@ import { openFolder } from "./source.js";
 
 const WATCH_MS = 2000;
 
-export async function push(dir: string | undefined, { to, watch }: { to: string; watch?: boolean }): Promise<void> {
+export async function push(given: string | undefined, { to, watch }: { to: string; watch?: boolean }): Promise<void> {
   const address = readAddress(to, process.env);
+  const dir = given ?? "reports";
+  if (watch && !existsSync(dir) && !dir.includes("://")) {
+    // A new station has made no record yet, and a share may be mounted later.
+    stderr.line(printable(`The folder ${dir} does not exist yet. Waiting for it.`));
+    while (!existsSync(dir)) await sleep(WATCH_MS);
+  }
   const catalogue = openFolder(dir);
   const database = new Database(address);
   const pusher = new Pusher(catalogue, database);
@@ -18,7 +26,9 @@ export async function push(dir: string | undefined, { to, watch }: { to: string;
     if (watch) return await keepPushing(pusher);
     const round = await pusher.round();
     tell(round, !round.failure);
-    if (round.failure?.code === "LINK") stderr.line("Nothing is lost. Push again to send the rest.");
+    if (round.failure?.code === "LINK") {
+      throw new BenchseqError("LINK", `${round.failure.message} Nothing is lost: push again to send the rest.`);
+    }
     if (round.failure) throw round.failure;
     if (round.refused.length > 0) process.exitCode = EXIT.fail;
   } finally {

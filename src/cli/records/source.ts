@@ -5,8 +5,7 @@ import { Catalogue } from "../../record/catalogue.js";
 
 export function openFolder(dir = "reports"): Catalogue {
   // The usual message would quote it, with its password.
-  if (/postgres(ql)?:\/|:\/\/.*@/.test(dir))
-    throw invalidInput("That is a URL, not a folder. Put --from or --to before it.");
+  if (/:\/\/.*@/.test(dir)) throw invalidInput("That is a URL, not a folder. Put --from or --to before it.");
   return new Catalogue(dir, realClock);
 }
 
