@@ -3,10 +3,11 @@ import { execFileSync } from "node:child_process";
 import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { runPlan } from "benchseq";
+import { runRack } from "benchseq";
 
 const UNITS = 40;
 const here = (path) => fileURLToPath(new URL(path, import.meta.url));
+const rack = JSON.parse(readFileSync(here("bench.json"), "utf8"));
 const parent = process.argv[2] ?? "reports";
 mkdirSync(parent, { recursive: true });
 const out = mkdtempSync(join(parent, "simulated-lot-"));
@@ -22,24 +23,34 @@ function scatter(mean, sigma) {
   return mean + sigma * Math.sqrt(-2 * Math.log(uniform())) * Math.cos(2 * Math.PI * uniform());
 }
 
-/** The simulated bench, with one unit on it. */
-function test(dut, operator, ohms, pascals) {
-  const simulation = {
-    psu: { load: `${ohms.toFixed(3)} ohm` },
-    duct: { follows: "psu.voltage", points: [0, 6, 12].map((volts) => [volts, pascals * (volts / 12) ** 2]) },
-  };
-  writeFileSync(bench, JSON.stringify({ ...JSON.parse(readFileSync(here("../bench.json"), "utf8")), simulation }));
-  return runPlan({ plan: here("../blower.json"), bench, sim: true, out, dut, operator, meta: { order: "WO-1001" } });
+/** Puts blowers into the simulated rack, whose slot C leaks a little, and tests them. */
+function test(blowers, operator) {
+  const simulation = {};
+  for (const { slot, ohms, pascals, seating } of blowers) {
+    const { psu, duct } = rack.slots[slot];
+    const rated = pascals * seating * (slot === "C" ? 0.88 : 1);
+    const points = [0, 4, 6, 8, 10, 12].map((volts) => [volts, rated * (volts / 12) ** 2]);
+    simulation[psu] = { load: `${ohms.toFixed(3)} ohm` };
+    simulation[duct] = { follows: `${psu}.voltage`, points };
+  }
+  writeFileSync(bench, JSON.stringify({ ...rack, simulation }));
+  const slots = Object.fromEntries(blowers.map(({ slot, dut }) => [slot, dut]));
+  return runRack({ plan: here("plan.json"), bench, sim: true, out, slots, operator, meta: { order: "WO-1001" } });
 }
 
-for (let number = 1; number <= UNITS; number++) {
-  const dut = `SN-${String(number).padStart(4, "0")}`;
-  const operator = number <= UNITS / 2 ? "early shift" : "late shift";
-  // One unit has a bad winding. Two sit badly in the duct, and pass once they are seated again.
-  const [ohms, pascals] = [number === 27 ? 7.7 : scatter(10, 0.25), scatter(110, 4)];
-  const leaks = number === 9 || number === 33;
-  const { verdict } = await test(dut, operator, ohms, leaks ? pascals * 0.75 : pascals);
-  if (verdict !== "pass") await test(dut, operator, ohms, pascals);
+for (let done = 0; done < UNITS; ) {
+  const operator = done < UNITS / 2 ? "early shift" : "late shift";
+  const blowers = Object.keys(rack.slots).map((slot) => {
+    const number = ++done;
+    // One unit has a bad winding. Two sit badly in the duct, and pass once they are seated again.
+    const ohms = number === 26 ? 7.7 : scatter(10, 0.25);
+    const seating = number === 9 || number === 36 ? 0.72 : 1;
+    return { slot, dut: `SN-${String(number).padStart(4, "0")}`, ohms, pascals: scatter(112, 2.5), seating };
+  });
+  const results = await test(blowers, operator);
+  const failed = blowers.filter((_, index) => results[index].verdict !== "pass");
+  const reseated = failed.map((blower) => ({ ...blower, seating: 1 }));
+  if (reseated.length > 0) await test(reseated, operator);
 }
 rmSync(bench);
 

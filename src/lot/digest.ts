@@ -4,6 +4,7 @@ import type { CheckEvent, CurveAxis, EndEvent, JournalEvent, MeasureEvent, Start
 
 /** Beyond this, a run's values are counted and not kept. */
 const MOST_VALUES = 2000;
+const MOST_TEXTS = 100;
 /** More steps with one name than this are a loop in a script. */
 const MOST_NAMESAKES = 12;
 
@@ -47,6 +48,8 @@ export interface Digest {
   firstFailure: string | null;
   values: Taken[];
   tooManyValues?: true;
+  /** Measurements that are no numbers, such as a firmware version: the first of each name. */
+  texts?: [name: string, text: string][];
   curves: Curve[];
 }
 
@@ -68,7 +71,7 @@ export class Digester {
       this.digest.planSha256 = event.plan.sha256;
     } else if (event.type === "end") this.#end = event;
     else if (event.type === "check") this.#judged(event);
-    else if (event.type === "measure") this.#take(event, null, null, false);
+    else if (event.type === "measure") this.#measured(event);
     else if (event.type === "curve") {
       const curve: Curve = { name: event.curve, x: event.x, y: event.y, envelope: event.envelope, points: [] };
       // A resumed run announces its curve again.
@@ -88,6 +91,18 @@ export class Digester {
     if (!this.#start || !this.#end) return undefined;
     if (this.#end.verdict === "pass" && this.#failedChecks > 0) throw new Error("It passes a run that failed a check.");
     return entryOf(record, this.#start, { ...this.#end, durationMs: this.#end.t }, this.#failedChecks);
+  }
+
+  #measured(event: MeasureEvent): void {
+    const { name, value, channel, unit } = event;
+    // A variable with no value has lost its unit too, and would seem to be another measurement.
+    if (value === null && channel === null && unit === null) return;
+    if (value === null || typeof value === "number") this.#take(event, null, null, false);
+    else {
+      this.digest.texts ??= [];
+      const { texts } = this.digest;
+      if (texts.length < MOST_TEXTS && !texts.some(([known]) => known === name)) texts.push([name, String(value)]);
+    }
   }
 
   #judged(check: CheckEvent): void {

@@ -52,11 +52,17 @@ export function lotCsv({ listed, measurements }: Lot, style: SheetStyle): string
     }
     return byRun;
   });
+  const texts = [...new Set(listed.flatMap(({ first }) => first.digest.texts?.map(([name]) => name) ?? []))];
   const rows = listed.map(({ first, last, attempts, isNew }) => {
     const { dut, plan, planVersion, startedAt, station, slot, operator, simulated, id } = first;
     const outcome = [isNew ? first.verdict : null, last.verdict, attempts, isNew ? firstFailure(first) : null];
     const facts = [dut, plan, planVersion, startedAt, station, slot, operator, simulated, ...outcome, id];
-    return format.line([...facts.map((fact) => format.cell(fact)), ...cells.map((byRun) => byRun.get(first) ?? "")]);
+    const own = new Map(isNew ? first.digest.texts : []);
+    return format.line([
+      ...facts.map((fact) => format.cell(fact)),
+      ...cells.map((byRun) => byRun.get(first) ?? ""),
+      ...texts.map((name) => format.cell(own.get(name) ?? null)),
+    ]);
   });
-  return BOM + format.row([...COLUMNS.split(","), ...columns.map(([heading]) => heading)]) + rows.join("");
+  return BOM + format.row([...COLUMNS.split(","), ...columns.map(([heading]) => heading), ...texts]) + rows.join("");
 }

@@ -124,12 +124,16 @@ test("a damaged record is named and left out", async () => {
 });
 
 test("the CSV has a row for each unit and a column for each measurement, and no formula", async () => {
-  const runs = [run(0, "=1+1", [flow(99)]), run(1, "=1+1", [flow(50)]), run(2, "B", [flow(50), measure("Coil", -4.5)])];
+  const runs = [
+    run(0, "=1+1", [flow(99)]),
+    run(1, "=1+1", [flow(50)]),
+    run(2, "B", [flow(50), measure("Coil", -4.5), measure("Firmware", "1.10")]),
+  ];
   const rows = lotCsv(await lotIn(records(runs)), "semicolon").split("\n");
   expect(rows).toEqual([
-    expect.stringMatching(/^\ufeffdut;.*;Flow \(l\/min\);Coil \(Ω\)$/),
-    expect.stringMatching(/^'=1\+1;.*;fail;pass;2;Flow;.*;99,0;$/),
-    expect.stringMatching(/^B;.*;50,0;-4,5$/),
+    expect.stringMatching(/^\ufeffdut;.*;Flow \(l\/min\);Coil \(Ω\);Firmware$/),
+    expect.stringMatching(/^'=1\+1;.*;fail;pass;2;Flow;.*;99,0;;$/),
+    expect.stringMatching(/^B;.*;50,0;-4,5;1\.10$/),
     "",
   ]);
 });
@@ -161,6 +165,12 @@ test("the example makes a simulated lot with spread, and its report", async () =
   expect(code, stderr).toBe(0);
   const folder = join(out, readdirSync(out)[0]);
   expect(read(folder, "lot.html")).toMatch(/SIMULATED.*92\.5 %.*97\.5 %/s);
-  const { measurements } = await lotIn(folder, { simulated: true });
-  expect(measurements.find(({ name }) => name === "Rated pressure").cpk).toBeGreaterThan(0.5);
+  expect(read(folder, "lot.html")).toMatch(/Slot C stands out in: Rated pressure\./);
+  const { measurements, overlays } = await lotIn(folder, { simulated: true });
+  expect(measurements).toMatchObject([
+    { name: "Rated pressure", count: 40, cp: expect.any(Number) },
+    { name: "Rated current", cp: null, cpk: expect.any(Number) },
+    { name: "Input power", unit: "W", cpk: null, ucl: expect.any(Number) },
+  ]);
+  expect(overlays.map((overlay) => overlay.map(({ curve }) => curve.points.length))).toEqual([Array(40).fill(10)]);
 });

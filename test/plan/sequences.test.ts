@@ -29,6 +29,7 @@ const PLANS = {
   "burn-in.json": ["Warm current", 48, 1.2],
   "crossover.ts": ["Crossover voltage", 1, 8.25],
   "leak/pressure-decay.ts": ["Leak rate", 1, expect.closeTo(13.3, -0.5)],
+  "lot/plan.json": ["Rated current", 1, 1.2],
   "memory-groups.ts": ["Voltage", 9, 3.3],
   "ocp-trip.json": ["Expected trip", 1, "OCP"],
 };

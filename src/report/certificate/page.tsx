@@ -185,7 +185,12 @@ function cellsOf(line: Line, lines: readonly Line[]): [name: string, value: stri
   const limits = bounded ? limitsText(check.limit, check.unit) : (check?.expected ?? "–");
   const hasNamesake = lines.some((other) => other !== line && other.event.name === event.name);
   const round = times > 1 ? event.round?.replace(/\bround \d+(, )?/g, "").replace(/, $/, "") : event.round;
-  const more = [hasNamesake && event.section.at(-1), round, times > 1 && `${times} times`].filter(Boolean).join(", ");
+  // The limits of a curve's point hold only at its x.
+  const at =
+    check?.curve !== undefined && (times === 1 || failed > 0) && / (at [^ ]+( [^ ]+)?)$/.exec(check.expected)?.[1];
+  const more = [hasNamesake && event.section.at(-1), at || round, times > 1 && `${times} times`]
+    .filter(Boolean)
+    .join(", ");
   return [
     short(event.name, 110) + (more && ` (${short(more, 60)})`),
     short(least < most && !failed ? `${text(least)} to ${text(most)}` : text(event.value), 60),
