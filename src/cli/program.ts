@@ -12,6 +12,7 @@ import { hideUrls } from "./records/options.js";
 import { addRunCommands } from "./run/commands.js";
 import { addScheduleCommand } from "./schedule/commands.js";
 import { addServeCommand } from "./serve/commands.js";
+import { addStationCommand } from "./station/commands.js";
 
 // By default V8 lets garbage pile up to several times what is in use, which is much for a small bench computer.
 // Set at once, the flag would add a full collection to start-up.
@@ -33,6 +34,7 @@ const program = new Command("benchseq")
 hideUrls(program);
 // Each command imports its workings only when it is run, which keeps start-up short.
 addRunCommands(program);
+addStationCommand(program);
 addScheduleCommand(program);
 addRecordCommands(program);
 addServeCommand(program);

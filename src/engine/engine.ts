@@ -138,6 +138,11 @@ export class Engine implements RunContext {
     return this.#devices.get(device)?.keepSwitchingOff(until) ?? false;
   }
 
+  /** As `keepSwitchingOff`, with a single try. */
+  async switchOffAgain(device: string): Promise<boolean> {
+    return this.#devices.get(device)?.switchOffAgain() ?? false;
+  }
+
   /** Resolves with the reason if a failed check ended the steps. */
   async #conduct(): Promise<string | undefined> {
     const { plan, planRun, resumption, ask, outside, room = (): undefined => undefined } = this.#options;

@@ -16,8 +16,10 @@ export async function executeRun(prepared: PreparedRun, stand?: Stand): Promise<
     // The ports are free for the next run while this one's reports are still being written.
     const released = Promise.all(running.map(({ off }) => off)).then(() => bench.releasePorts());
     const finished = running.map((unit) => unit.finished);
+    // In a rack, the other units may keep the port for days, and no other command could switch this one off.
+    const insisting = running.map((unit) => unit.keepSwitchingOff());
     // Whatever goes wrong with one unit's record, the others keep their ports and their guard to the end.
-    await Promise.allSettled([...finished, released]);
+    await Promise.allSettled([...finished, ...insisting, released]);
     return await Promise.all(finished);
   } finally {
     await bench.close();

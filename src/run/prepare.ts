@@ -113,18 +113,25 @@ export function bindUnit(
   return { bound: { ...bound, warnings }, devices: new Map(named) };
 }
 
+async function loadFiles(
+  options: RunOptions,
+): Promise<{ plan: Plan; bench: Bench; common: Omit<Unit, "slot" | "dut" | "bound" | "devices"> }> {
+  const problems = new Problems();
+  const plan = await problems.attempt(() => loadPlan(options.plan, options.params ?? {}));
+  const bench = await problems.attempt(() => loadBench(findBench(options.bench, options.plan)));
+  if (!plan || !bench) throw problems.toError();
+  const { operator = null, meta = {}, csv = "comma", seed = bench.simulation.seed } = options;
+  return { plan, bench, common: { operator, meta, csv, seed, plan } };
+}
+
 /** Loads a plan and its bench, and binds one to the other for each unit. Throws `INVALID_INPUT` with every problem. */
 export async function loadUnits(
   options: RunOptions | RackOptions,
   canAsk: boolean,
   simulated = options.sim === true,
 ): Promise<{ bench: Bench; units: Unit[] }> {
+  const { plan, bench, common } = await loadFiles(options);
   const problems = new Problems();
-  const plan = await problems.attempt(() => loadPlan(options.plan, options.params ?? {}));
-  const bench = await problems.attempt(() => loadBench(findBench(options.bench, options.plan)));
-  if (!plan || !bench) throw problems.toError();
-
-  const { operator = null, meta = {}, csv = "comma", seed = bench.simulation.seed } = options;
   const serials = "slots" in options ? Object.entries(options.slots) : [[null, options.dut ?? null] as const];
   if (serials.length === 0)
     problems.add({ message: "No slot is given. Name at least one, with its unit's serial number." });
@@ -137,7 +144,7 @@ export async function loadUnits(
       problems.add({ message: mismatch(serial, plan.dutPattern) });
     const known = serial ?? (simulated ? undefined : null);
     const binding = await problems.attempt(() => bindUnit(plan, bench, slot, canAsk, false, known));
-    if (binding) units.push({ slot, dut: serial, operator, meta, csv, seed, plan, ...binding });
+    if (binding) units.push({ ...common, slot, dut: serial, ...binding });
   }
   for (const message of clashes(units)) problems.add({ message });
   problems.throwIfAny();
@@ -151,6 +158,23 @@ export function mismatch(serial: string, { source }: RegExp): string {
 
 export async function prepareRun(options: RunOptions | RackOptions): Promise<PreparedRun> {
   const { bench, units } = await loadUnits(options, options.ask !== undefined);
+  return prepareUnits(bench, units, options, options.sim === true);
+}
+
+/**
+ * As `prepareRun`, for units whose serial numbers are not known yet: one for each of `slots`. By default those are the
+ * bench's own, if they map any of the plan's devices.
+ */
+export async function prepareSlots(options: RunOptions, slots?: readonly string[]): Promise<PreparedRun> {
+  const { plan, bench, common } = await loadFiles(options);
+  const problems = new Problems();
+  const isRack = [...bench.slots.values()].some((slot) => Object.keys(plan.devices).some((name) => slot.has(name)));
+  const units: Unit[] = [];
+  for (const slot of new Set(slots ?? (isRack ? bench.slots.keys() : [null]))) {
+    const binding = await problems.attempt(() => bindUnit(plan, bench, slot, options.ask !== undefined, false));
+    if (binding) units.push({ ...common, slot, dut: null, ...binding });
+  }
+  problems.throwIfAny();
   return prepareUnits(bench, units, options, options.sim === true);
 }
 

@@ -53,9 +53,13 @@ export function harmless<Args extends unknown[]>(listener?: (...args: Args) => u
   };
 }
 
+/** The reason to abort a unit's signal with, when a person has asked for it. */
+export const OPERATOR = "the operator";
+
 function abortedBy({ reason }: AbortSignal): Stop {
   const signal = typeof reason === "string" ? constants.signals[reason as NodeJS.Signals] : undefined;
-  const by = signal === undefined ? "the program that started it" : reason === "SIGINT" ? "Ctrl-C (SIGINT)" : reason;
+  const named = signal !== undefined || reason === OPERATOR;
+  const by = !named ? "the program that started it" : reason === "SIGINT" ? "Ctrl-C (SIGINT)" : reason;
   return {
     cause: "aborted",
     reason: `The run was stopped by ${by}.`,
@@ -85,8 +89,14 @@ function asker(options: CommonOptions, slot: string | null, clock: Clock): Ask |
 export interface RunningUnit {
   /** Resolves once it needs the bench no more. */
   off: Promise<unknown>;
-  /** Resolves once its record is closed, and its outputs are confirmed off or the ports are given up. */
+  /** Resolves once its record is closed. */
+  closed: Promise<FinishedRun>;
+  /** Resolves once its result has been posted, too. */
   finished: Promise<FinishedRun>;
+  /** One more try at the outputs that it could not confirm off. True once there are none. */
+  switchOffAgain(): Promise<boolean>;
+  /** The same now and then, until the ports are given up. */
+  keepSwitchingOff(): Promise<boolean>;
 }
 
 /** Aborting `signal` stops this unit alone. */
@@ -147,7 +157,7 @@ export function runUnit(rig: Rig, ready: ReadyUnit, signal: AbortSignal | undefi
   const off = engine
     .run()
     .then((outcome): EndEvent => ({ t: engine.t(), type: "end", ...outcome, closedBy: "runner" }));
-  async function finish(end: EndEvent): Promise<FinishedRun> {
+  async function close(end: EndEvent): Promise<FinishedRun> {
     signal?.removeEventListener("abort", abort);
     await Promise.all([planRun.close(), outside.settled(), registration?.switchedOff(unconfirmed)]);
     const result = await closeRecord(record, end, prepared.signingKey);
@@ -156,18 +166,28 @@ export function runUnit(rig: Rig, ready: ReadyUnit, signal: AbortSignal | undefi
     show({ ...trueEnd }, unit.slot);
     await registration?.remove(isSealed(folder) ? undefined : trueEnd);
     harmless(prepared.onResult)(result);
-    await notify(prepared.targets, result, say);
     return result;
   }
-  const finished = off.then(finish);
+  const closed = off.then(close);
+  const finished = closed.then((result) => notify(prepared.targets, result, say).then(() => result));
 
-  /** In a rack, the other units may keep the port for days, and no other command could switch this one off. */
-  async function insist(device: string): Promise<void> {
-    if (!(await engine.keepSwitchingOff(device, rig.inUse))) return;
-    say(`Slot ${unit.slot}: ${device} is off now, and read back.`);
-    await finished.catch(() => undefined);
-    await registration?.switchedOffLate(device);
+  async function switchOffLate(attempt: (device: string) => Promise<boolean>): Promise<boolean> {
+    await off;
+    const each = async (device: string): Promise<void> => {
+      if (!(await attempt(device))) return;
+      say(`${unit.slot === null ? "" : `Slot ${unit.slot}: `}${device} is off now, and read back.`);
+      await closed.catch(() => undefined);
+      unconfirmed.delete(device);
+      await registration?.switchedOffLate(device);
+    };
+    await Promise.all([...unconfirmed].map(each));
+    return unconfirmed.size === 0;
   }
-  const insisting = off.then(() => Promise.all([...unconfirmed].map(insist)));
-  return { off, finished: Promise.allSettled([finished, insisting]).then(() => finished) };
+  return {
+    off,
+    closed,
+    finished,
+    switchOffAgain: () => switchOffLate((device) => engine.switchOffAgain(device)),
+    keepSwitchingOff: () => switchOffLate((device) => engine.keepSwitchingOff(device, rig.inUse)),
+  };
 }

@@ -17,6 +17,37 @@ async function keys() {
   return { operator, input };
 }
 
+const asking = (text, more = {}) => ({
+  text,
+  slot: null,
+  type: "text",
+  signal: new AbortController().signal,
+  queue: () => () => undefined,
+  ...more,
+});
+
+test("a question's timeout starts when it is shown, and it says what to type and what was wrong", async () => {
+  const { operator, input } = await keys();
+  const log = [];
+  const display = {
+    pause(line) {
+      log.push(line);
+      operator.write("y\n");
+      return () => log.push("answered");
+    },
+  };
+  const keyboard = new Keyboard(display, () => input);
+  const queue = () => () => log.push("timing");
+  await Promise.all([
+    keyboard.ask(asking("Green?", { slot: "A", type: "yesNo", queue })),
+    keyboard.ask(asking("Gap?", { slot: "B", type: "number", unit: "mm", problem: "Give a number.", queue })),
+  ]);
+  expect(log).toEqual([
+    ...["Slot A: Green? (yes or no) > ", "timing", "answered"],
+    ...["Give a number.\nSlot B: Gap? (in mm) > ", "timing", "answered"],
+  ]);
+});
+
 test("an Enter from before the question does not answer it, even if the computer stalls", async () => {
   const { operator, input } = await keys();
   const display = {
@@ -25,7 +56,7 @@ test("an Enter from before the question does not answer it, even if the computer
       return () => undefined;
     },
   };
-  const question = { text: "Lid closed?", slot: null, wantsAnswer: true, signal: new AbortController().signal };
+  const question = asking("Lid closed?");
   const answer = new Keyboard(display, () => input).ask(question);
   await setImmediate();
   operator.write("stray\n");

@@ -4,12 +4,15 @@ import type { Flags } from "./flags.js";
 
 const BENCH = "the bench file (default: bench.json beside the plan, then in this folder)";
 
-function planOptions(command: Command): Command {
+export function planOptions(
+  command: Command,
+  slot: Option = new Option("--slot <name=serial>", "run a slot of a rack (repeatable)"),
+): Command {
   return command
     .argument("<plan>", "a JSON, TypeScript or JavaScript plan")
     .option("--bench <file>", BENCH)
     .option("--param <name=value>", "set one of the plan's params (repeatable)", collect)
-    .addOption(new Option("--slot <name=serial>", "run a slot of a rack (repeatable)").argParser(collect))
+    .addOption(slot.argParser(collect))
     .option("--seed <number>", "seed the simulator and a script's Math.random");
 }
 
@@ -33,13 +36,18 @@ function recordOptions(command: Command, defaultOut: string): Command {
     .option("--trace", "print every frame with its time");
 }
 
-export function addRunCommands(program: Command): void {
-  const run = planOptions(program.command("run").description("Run a plan, and write its record"))
+/** What `run` takes beyond `planOptions`. */
+export function unitOptions(command: Command, dut: string = "the serial number of the unit under test"): Command {
+  command
     .option("--sim", "use simulated instruments, in virtual time")
-    .addOption(new Option("--dut <serial>", "the serial number of the unit under test").conflicts("slot"))
+    .addOption(new Option("--dut <serial>", dut).conflicts("slot"))
     .option("--meta <name=value>", "anything else for the record, such as a work order (repeatable)", collect)
     .addOption(new Option("--csv <style>", "semicolon also writes decimal commas").choices(["comma", "semicolon"]));
-  recordOptions(run, "reports")
+  return recordOptions(command, "reports");
+}
+
+export function addRunCommands(program: Command): void {
+  unitOptions(planOptions(program.command("run").description("Run a plan, and write its record")))
     .addHelpText(
       "after",
       examples(

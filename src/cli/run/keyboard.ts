@@ -4,7 +4,22 @@ import { printable } from "../../core/text.js";
 import type { Question } from "../../run/options.js";
 import type { Display } from "./display.js";
 
-const TYPE_AHEAD_MS = 150;
+export const TYPE_AHEAD_MS = 150;
+
+function hintFor({ text, type, choices = [], unit, default: fallback }: Question): string {
+  if (type === "yesNo") return " (yes or no)";
+  if (type === "choice") return ` (${choices.join(", ")})`;
+  if (type === "number") return unit ? ` (in ${unit})` : " (a number)";
+  return type === "confirm" && !fallback && !/[?:]\s*$/.test(text) ? " (press Enter)" : "";
+}
+
+/** A question as a terminal puts it. */
+export function questionLine(question: Question): string {
+  const { text, slot, image, default: fallback } = question;
+  const picture = image ? ` (see ${image.name})` : "";
+  const where = slot === null ? "" : `Slot ${slot}: `;
+  return printable(`${where}${text}${picture}${hintFor(question)}${fallback ? ` [${fallback}]` : ""}`);
+}
 
 /** A stray Enter from before the question must not answer it. */
 async function dropTypeAhead(lines: Interface, signal: AbortSignal): Promise<void> {
@@ -38,7 +53,8 @@ export class Keyboard {
 
   /** Rejects if the question is withdrawn, or the input has ended. */
   ask(question: Question): Promise<string> {
-    const answer = this.#turn.then(() => this.#put(question));
+    const shown = question.queue();
+    const answer = this.#turn.then(() => this.#put(question, shown));
     this.#turn = answer.catch(() => undefined);
     return answer;
   }
@@ -55,15 +71,15 @@ export class Keyboard {
     return lines.on("close", ended).on("error", () => lines.close());
   }
 
-  async #put({ text, slot, wantsAnswer, signal, default: fallback }: Question): Promise<string> {
+  async #put(question: Question, shown: () => void): Promise<string> {
+    const { signal, problem } = question;
     signal.throwIfAborted();
     this.#lines ??= this.#open();
     const lines = this.#lines;
     await dropTypeAhead(lines, signal);
     signal.throwIfAborted();
-    const open = wantsAnswer || /[?:]\s*$/.test(text);
-    const hint = fallback ? ` [${fallback}]` : open ? "" : " (press Enter)";
-    const resume = this.#display.pause(`${printable(`${slot === null ? "" : `Slot ${slot}: `}${text}${hint}`)} > `);
+    const resume = this.#display.pause(`${problem ? `${printable(problem)}\n` : ""}${questionLine(question)} > `);
+    shown();
     let settle = (_line?: string): void => undefined;
     const giveUp = (): void => settle();
     const typed = new Promise<string | undefined>((resolve) => {

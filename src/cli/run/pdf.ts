@@ -7,7 +7,9 @@ import { writeDurably } from "../../record/durable.js";
 import { isSealed } from "../../record/seal.js";
 import { REPORT_FILE } from "../../report/files.js";
 import { findBrowser, type Paper, printPdf } from "../../report/pdf.js";
-import { type Output, stderr } from "../output.js";
+import type { Output } from "../output.js";
+
+type Lines = Pick<Output, "line">;
 
 /** Says before a long run that it will get no PDF. */
 export function warnOfNoBrowser(say: (text: string) => void): void {
@@ -19,16 +21,16 @@ export function warnOfNoBrowser(say: (text: string) => void): void {
 }
 
 /** Writes RECORD.pdf beside the record, which stays as it was sealed. It never rejects. */
-export async function savePdf(record: string, paper: Paper, output: Output): Promise<void> {
+export async function savePdf(record: string, paper: Paper, output: Lines, errors: Lines): Promise<void> {
   if (!isSealed(record)) {
-    stderr.line("No PDF was made, since there is no report.");
+    errors.line("No PDF was made, since there is no report.");
     return;
   }
   try {
     await writeDurably(`${record}.pdf`, await printPdf(findBrowser(process.env), join(record, REPORT_FILE), paper));
     output.line(`  PDF: ${printable(displayPath(`${record}.pdf`))}`);
   } catch (error) {
-    stderr.line(printable(`No PDF was made. ${messageOf(error)}`));
-    stderr.line(printable(`The verdict stands. To try again: benchseq report "${displayPath(record)}" --pdf`));
+    errors.line(printable(`No PDF was made. ${messageOf(error)}`));
+    errors.line(printable(`The verdict stands. To try again: benchseq report "${displayPath(record)}" --pdf`));
   }
 }

@@ -3,6 +3,7 @@ import { resolve } from "node:path";
 import { isatty } from "node:tty";
 import { DEFAULT_BENCH } from "../../bench/find-bench.js";
 import { displayPath } from "../../input/source-file.js";
+import { FailureCount } from "../../record/entry.js";
 import { EXIT, worstExitCode } from "../../record/exit-code.js";
 import type { FinishedRun } from "../../record/result.js";
 import { executeRun } from "../../run/execute.js";
@@ -39,6 +40,9 @@ async function conduct(flags: Flags, prepare: (hooks: CommonOptions) => Promise<
       ask: keyboard && ((question) => keyboard.ask(question)),
     });
     if (!prepared.units[0]?.resumes) say(benchLine(prepared, flags));
+    for (const { slot, resumes } of prepared.units) {
+      if (resumes) display.failedEarlier(slot, await new FailureCount(resumes.folder).read());
+    }
     const pdf = flags.pdf ? await import("./pdf.js") : undefined;
     pdf?.warnOfNoBrowser(say);
     // The rest of a rack may run for days after one unit is done.
@@ -59,7 +63,7 @@ async function conduct(flags: Flags, prepare: (hooks: CommonOptions) => Promise<
     await warn();
     if (!pdf) return;
     // Only now, since a browser would take time from units that are still powered.
-    for (const { record } of results) await pdf.savePdf(record, flags.paper ?? "a4", output);
+    for (const { record } of results) await pdf.savePdf(record, flags.paper ?? "a4", output, stderr);
     await warn();
   } finally {
     display.end();
@@ -68,7 +72,7 @@ async function conduct(flags: Flags, prepare: (hooks: CommonOptions) => Promise<
 }
 
 /** The bench file holds the ports and the ceilings, so a user must see which one was found. */
-function benchLine({ bench }: PreparedRun, flags: Flags): string {
+export function benchLine({ bench }: PreparedRun, flags: Flags): string {
   const here = resolve(DEFAULT_BENCH);
   const passedOver = flags.bench === undefined && here !== bench.file.path && existsSync(here);
   const hint = passedOver ? `, from beside the plan. For the one in this folder, add --bench ${DEFAULT_BENCH}` : "";

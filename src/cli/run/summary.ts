@@ -13,7 +13,7 @@ import { stopwatch } from "./event-lines.js";
 
 const MOST_WARNINGS = 3;
 
-function verdictColour(verdict: Verdict): Colour {
+export function verdictColour(verdict: Verdict): Colour {
   if (verdict === "pass") return "green";
   return verdict === "fail" || verdict === "error" ? "red" : "yellow";
 }
@@ -60,7 +60,10 @@ export function summary(results: readonly FinishedRun[], output: Output): string
   return ["", ...results.flatMap((result) => describe(result, output)), ...total].join("\n");
 }
 
-export function unconfirmedBanner(results: readonly FinishedRun[], output: Output): string {
+export function unconfirmedBanner(
+  results: readonly Pick<FinishedRun, "outputsOff" | "slot">[],
+  output: Output,
+): string {
   const slots = results.filter(({ outputsOff, slot }) => outputsOff === false && slot !== null).map(({ slot }) => slot);
   const where = slots.length > 0 ? ` IN SLOT ${printable(slots.join(", "))}` : "";
   const words = `!!!  AN OUTPUT${where} MAY STILL BE ON. SWITCH IT OFF BY HAND NOW.  !!!`;

@@ -21,9 +21,12 @@ export class UnitView {
   #lostMs = 0;
   #passed = 0;
   #failed = 0;
+  readonly #failedEarlier: number;
 
-  constructor(start: StartEvent) {
+  /** `failedEarlier` counts the checks that failed before a break. */
+  constructor(start: StartEvent, failedEarlier = 0) {
     this.start = start;
+    this.#failedEarlier = failedEarlier;
   }
 
   add(event: JournalEvent): void {
@@ -53,21 +56,24 @@ export class UnitView {
     const devices = this.start.devices
       .filter(({ channels }) => channels.length > 0)
       .map((device) => `  ${device.name.padEnd(width)}  ${this.#values(device, false)}`);
-    return [this.#statusText(), `  ${this.#progress(BAR_WIDTH)}  ${this.#counts()}`, ...devices];
+    return [this.#statusText(), `  ${this.#state()}  ${this.#progress(BAR_WIDTH)}  ${this.#counts()}`, ...devices];
   }
 
   /** For a rack: one row. */
   row(): string[] {
-    const { slot, dut, devices } = this.start;
+    return [this.start.slot ?? "", this.start.dut ?? "", this.#state(), ...this.cells()];
+  }
+
+  /** Its progress, its checks, its readings and its step. */
+  cells(): string[] {
+    const { devices } = this.start;
     const values = devices.map((device) => this.#values(device, true)).join("  ");
-    return [
-      slot ?? "",
-      dut ?? "",
-      this.#over ? this.#status : this.#progress(8),
-      this.#counts(),
-      values,
-      this.#over ? "" : this.#statusText(),
-    ];
+    return [this.#over ? "" : this.#progress(8), this.#counts(), values, this.#over ? "" : this.#statusText()];
+  }
+
+  #state(): string {
+    if (this.#over) return this.#status;
+    return this.#failed + this.#failedEarlier > 0 ? "FAILING" : "RUNNING";
   }
 
   #statusText(): string {
@@ -98,7 +104,8 @@ export class UnitView {
 
   #counts(): string {
     const since = this.start.resumes ? " since the break" : "";
-    return `${this.#passed} passed${this.#failed > 0 ? `, ${this.#failed} FAILED` : ""}${since}`;
+    const earlier = this.#failedEarlier > 0 ? `, ${this.#failedEarlier} FAILED before it` : "";
+    return `${this.#passed} passed${this.#failed > 0 ? `, ${this.#failed} FAILED` : ""}${since}${earlier}`;
   }
 
   #values({ name, kind, channels }: DeviceInfo, brief: boolean): string {

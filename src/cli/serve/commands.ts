@@ -13,7 +13,7 @@ export function addServeCommand(program: Command): void {
     .action(async (dir, options) => (await import("./serve.js")).serve(dir, options));
 }
 
-function parsePort(text: string): number {
+export function parsePort(text: string): number {
   if (/^\d+$/.test(text) && Number(text) <= 65_535) return Number(text);
   throw new InvalidArgumentError("A port is a whole number from 0 to 65535.");
 }

@@ -128,9 +128,15 @@ export class Device {
     while (this.control && this.link.replaced === undefined) {
       await sleep(clock, OFF_AGAIN_AFTER_MS, until).catch(() => undefined);
       if (until.cancelled) break;
-      if ((await switchOff(this.control.parts.bound, clock, 0)).confirmed) return true;
+      if (await this.switchOffAgain()) return true;
     }
     return false;
+  }
+
+  /** One more try. What another unit in its place says proves nothing. */
+  async switchOffAgain(): Promise<boolean> {
+    if (!this.control || this.link.replaced !== undefined) return false;
+    return (await switchOff(this.control.parts.bound, this.#run.clock, 0)).confirmed;
   }
 }
 

@@ -1,0 +1,127 @@
+import { createInterface, type Interface } from "node:readline";
+import { setImmediate } from "node:timers/promises";
+import { trimSerial } from "../../core/serial-number.js";
+import { printable } from "../../core/text.js";
+import type { OpenPrompt } from "../../station/prompts.js";
+import { onlyRefusal, type Station } from "../../station/station.js";
+import type { Output } from "../output.js";
+import { questionLine, TYPE_AHEAD_MS } from "../run/keyboard.js";
+import { wrapped } from "./screen.js";
+
+/** A scanner's second line end comes sooner than this, and a finger does not. */
+const LINE_END_MS = 100;
+const MOST_QUESTION_LINES = 10;
+
+export interface ScannerOptions {
+  input: NodeJS.ReadableStream;
+  /** "list" is a pipe or a file: it answers no prompt, and its units wait their turn. "live" is drawn by `lines`. */
+  kind: "list" | "terminal" | "live";
+  say(text: string): void;
+  redraw(): void;
+  /** Ctrl-C, on a terminal that does not make it a signal. */
+  interrupt(): void;
+}
+
+/** A station's standard input, which the barcode scanner and the keyboard share. */
+export class Scanner {
+  /** Resolves at the end of the input. */
+  readonly ended: Promise<void>;
+  readonly #station: Station;
+  readonly #options: ScannerOptions;
+  readonly #lines: Interface;
+  #closed = false;
+  /** The slot that the next serial number is for. */
+  #slot: string | undefined;
+  /** The question that has its turn, and whether it can be seen yet. */
+  #turn: { prompt: OpenPrompt; shown: boolean } | undefined;
+  #lastLineAt = -Infinity;
+
+  constructor(station: Station, options: ScannerOptions) {
+    const { input, kind, say, redraw, interrupt } = options;
+    this.#station = station;
+    this.#options = options;
+    // With no output of its own, readline edits the line and echoes nothing into the live view.
+    this.#lines = createInterface({ input, terminal: kind === "live", historySize: 0, crlfDelay: LINE_END_MS });
+    this.#lines
+      .on("line", (line) => this.#read(line))
+      .on("error", () => this.close())
+      .on("SIGINT", interrupt)
+      .on("SIGTSTP", () => say("Ctrl-Z is ignored: a paused benchseq could not watch the bench. Ctrl-C stops it."));
+    this.ended = new Promise<void>((resolve) => this.#lines.once("close", resolve)).then(() => {
+      this.#closed = true;
+    });
+    if (kind === "live") input.on("data", redraw);
+    if (kind !== "list") station.watch({ changed: () => this.#nextTurn() });
+  }
+
+  /** The question or the scan field, with what has been typed. */
+  lines(output: Output): string[] {
+    if (this.#options.kind !== "live" || this.#closed) return [];
+    const prompt = this.#turn?.shown && this.#slot === undefined ? this.#turn.prompt : undefined;
+    const typed = `> ${printable(this.#lines.line).slice(6 - output.columns)}_`;
+    if (!prompt) return [this.#invitation(), typed];
+    const question = wrapped(questionLine(prompt.question), output, "yellow", MOST_QUESTION_LINES);
+    return [...wrapped(prompt.problem ?? null, output, "red"), ...question, typed];
+  }
+
+  close(): void {
+    this.#lines.close();
+  }
+
+  #invitation(): string {
+    if (this.#slot !== undefined) return `Scan the unit for slot ${printable(this.#slot)}.`;
+    if (this.#station.slotNames.length > 1) return "Scan a slot, then its unit. Or type: stop SLOT";
+    return this.#station.state.slots[0]?.state === "idle" ? "Scan the next unit." : "To stop this unit, type: stop";
+  }
+
+  #read(line: string): void {
+    const text = trimSerial(line);
+    const isLineEnd = text === "" && performance.now() - this.#lastLineAt < LINE_END_MS;
+    this.#lastLineAt = performance.now();
+    if (isLineEnd) return;
+    const prompt = this.#turn?.shown ? this.#turn.prompt : undefined;
+    if (text.startsWith("=") && prompt) this.#answer(prompt, trimSerial(text.slice(1)));
+    else if (!prompt || this.#slot !== undefined) this.#scan(text);
+    else if (!this.#station.isScan(text, prompt.id)) this.#answer(prompt, text);
+    else {
+      if (prompt.question.accepts(text) && !/^stop\b/i.test(text))
+        this.#options.say(`${text} was taken for a scan. To answer with it, type: =${text}`);
+      this.#scan(text);
+    }
+  }
+
+  #scan(text: string): void {
+    const { kind } = this.#options;
+    const { slot, done } = this.#station.scan(text, this.#slot, kind === "list");
+    // Enter takes a slot back that was named by mistake.
+    this.#slot = text === "" && kind !== "list" ? undefined : slot;
+    done.catch(onlyRefusal);
+  }
+
+  #answer({ id }: OpenPrompt, answer: string): void {
+    this.#slot = undefined;
+    try {
+      this.#station.prompts.answer(id, answer);
+    } catch (error) {
+      onlyRefusal(error);
+      if (this.#options.kind === "terminal") this.#options.say((error as Error).message);
+    }
+  }
+
+  #nextTurn(): void {
+    const [prompt] = this.#station.prompts.all;
+    if (prompt === this.#turn?.prompt) return;
+    const turn = prompt && { prompt, shown: false };
+    this.#turn = turn;
+    if (!turn) return;
+    // What was typed before the question must be read before it, even after a stall.
+    setTimeout(async () => {
+      await setImmediate();
+      if (this.#turn !== turn) return;
+      turn.shown = true;
+      if (this.#options.kind === "terminal") this.#options.say(`${questionLine(prompt.question)} >`);
+      this.#options.redraw();
+      prompt.shown();
+    }, TYPE_AHEAD_MS);
+  }
+}

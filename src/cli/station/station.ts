@@ -1,0 +1,100 @@
+import { once } from "node:events";
+import { isatty } from "node:tty";
+import { EXIT } from "../../record/exit-code.js";
+import type { FinishedRun } from "../../record/result.js";
+import type { RunOptions } from "../../run/options.js";
+import { shiftText } from "../../station/state.js";
+import { onlyRefusal, Station } from "../../station/station.js";
+import { type Output, stderr, stdout } from "../output.js";
+import { Display } from "../run/display.js";
+import { type Flags, runOptions } from "../run/flags.js";
+import { benchLine } from "../run/run.js";
+import { summary, unconfirmedBanner } from "../run/summary.js";
+import { stopSignal } from "../signals.js";
+import { Scanner } from "./scanner.js";
+import { screen } from "./screen.js";
+
+export async function station(plan: string, flags: Flags): Promise<void> {
+  const display = await Display.on(stderr);
+  try {
+    await conduct(plan, flags, display);
+  } finally {
+    display.end();
+  }
+}
+
+async function conduct(plan: string, flags: Flags, display: Display): Promise<void> {
+  const say = (text: string): void => display.message(text);
+  const signal = stopSignal(say);
+  const stopped = once(signal, "abort");
+  const slots = flags.slot?.map((given) => given.split(/=(.*)/s).map((part) => part.trim()));
+  const { dut, ...options }: RunOptions = runOptions(plan, { ...flags, slot: undefined });
+  const station = await Station.prepare({
+    ...options,
+    slots: slots?.map(([name = ""]) => name),
+    attended: isatty(0),
+    onTrace: flags.trace ? (line) => display.trace(line) : undefined,
+  });
+  say(benchLine(station.prepared, flags));
+  for (const warning of station.prepared.warnings) say(`Warning: ${warning}`);
+  const results = await resultPrinter(station, flags, display);
+  station.watch({ event: (event, slot) => display.show(event, slot), message: say, result: results.print });
+
+  let exitCode: number = EXIT.pass;
+  station.watch({
+    result(result): void {
+      if (signal.aborted && result.verdict === "aborted") exitCode = result.exitCode ?? exitCode;
+    },
+  });
+
+  let scanner: Scanner | undefined;
+  try {
+    await station.open();
+    void stopped.then(() => station.abort(signal.reason));
+    const input = new Scanner(station, {
+      input: process.stdin,
+      kind: !isatty(0) ? "list" : stderr.isTerminal ? "live" : "terminal",
+      say,
+      redraw: () => display.draw(),
+      interrupt: () => process.emit("SIGINT", "SIGINT"),
+    });
+    scanner = input;
+    display.view = (units) => screen(station.state, units, input.lines(stderr), stderr);
+    say(`Ready for ${station.state.plan}. Scan ${station.slotNames.length > 1 ? "a slot, then its" : "a"} unit.`);
+    for (const [slot, first] of slots ?? [[undefined, dut]]) if (first) station.start(first, slot).catch(onlyRefusal);
+    await Promise.race([stopped, input.ended]);
+  } finally {
+    scanner?.close();
+    await station.close();
+  }
+  display.end();
+  await results.saved();
+  const unsafe = station.state.slots.filter((slot) => slot.unsafe).map(({ slot }) => ({ slot, outputsOff: false }));
+  if (unsafe.length > 0) stderr.line(unconfirmedBanner(unsafe, stderr));
+  process.exitCode = unsafe.length > 0 ? EXIT.outputUnconfirmed : exitCode;
+}
+
+/** Prints each unit's result, and makes its PDF. `saved` resolves once there is none left to make. */
+async function resultPrinter(
+  station: Station,
+  flags: Flags,
+  display: Display,
+): Promise<{ print(result: FinishedRun): void; saved(): Promise<void> }> {
+  const progress: Pick<Output, "line"> = { line: (text = "") => display.print(text) };
+  // On a terminal that has the live view, a line must go in above it.
+  const results = stdout.isTerminal && stderr.isTerminal ? progress : stdout;
+  const pdf = flags.pdf ? await import("../run/pdf.js") : undefined;
+  pdf?.warnOfNoBrowser((text) => display.message(text));
+  let saving: Promise<void> = Promise.resolve();
+  return {
+    print(result): void {
+      if (flags.json) results.line(JSON.stringify(result));
+      (flags.json ? progress : results).line(summary([result], flags.json ? stderr : stdout));
+      if (result.outputsOff === false) progress.line(unconfirmedBanner([result], stderr));
+      progress.line(`${shiftText(station.state.shift)}.`);
+      // One browser at a time, since other units may be powered.
+      if (pdf) saving = saving.then(() => pdf.savePdf(result.record, flags.paper ?? "a4", progress, progress));
+    },
+    saved: () => saving,
+  };
+}
