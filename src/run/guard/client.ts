@@ -1,12 +1,13 @@
 // The runner's side of the guard: a detached process that switches off if the runner dies or freezes.
-import { type ChildProcess, spawn } from "node:child_process";
 import { once } from "node:events";
+import { isatty } from "node:tty";
 import { type Timer, within } from "../../core/clock.js";
 import { BenchseqError } from "../../core/errors.js";
-import { packageFile } from "../../core/package.js";
 import { relaxedClock } from "../../core/real-clock.js";
+import { consoleSharers } from "../../core/windows-console.js";
 import type { NotifyTarget } from "../../notify/targets.js";
 import type { OpenRun } from "./marker.js";
+import { type GuardProcess, startGuard } from "./start.js";
 
 export const HEARTBEAT_MS = 500;
 const READY_LIMIT_MS = 20_000;
@@ -21,13 +22,23 @@ export interface GuardMessage {
   release?: string;
   /** The process ids of all the tools that are running. */
   tools?: readonly number[];
+  /** On Windows, the processes through which the runner's console can be reached once the runner is gone. */
+  sharers?: readonly number[];
+}
+
+let sharers: number[] | undefined;
+
+/** It is asked once, before any output is on, since a console can keep a caller waiting. */
+function sharersOfConsole(): number[] {
+  sharers ??= isatty(2) ? consoleSharers() : [];
+  return sharers;
 }
 
 export class Guard {
   readonly #targets: readonly NotifyTarget[];
   readonly #runs = new Map<string, OpenRun>();
   readonly #tools = new Set<number>();
-  #child: ChildProcess | undefined;
+  #process: GuardProcess | undefined;
   #ready: Promise<unknown> = Promise.resolve();
   #timer: Timer | undefined;
 
@@ -66,46 +77,40 @@ export class Guard {
 
   /** Lets the guard go. It first deals with any run that has not been released. */
   async dismiss(): Promise<void> {
-    const child = this.#child;
     this.#timer?.cancel();
-    if (!child) return;
-    const exited = once(child, "exit").catch(() => undefined);
-    child.stdin?.end();
+    if (!this.#process) return;
+    const { child, input, output } = this.#process;
+    const exited = Promise.allSettled([output && once(output, "close"), child.exitCode ?? once(child, "exit")]);
+    input?.destroySoon();
     if (this.#runs.size === 0) await within(relaxedClock, EXIT_LIMIT_MS, exited);
     child.unref();
-    child.stdout?.destroy();
+    output?.destroy();
   }
 
   /** A guard that has been killed is replaced at the next beat. */
   readonly #beat = (): void => {
-    if (this.#child) this.#send({});
+    if (this.#process) this.#send({});
     else this.#start();
     this.#timer = relaxedClock.at(relaxedClock.now() + HEARTBEAT_MS, this.#beat);
   };
 
   #start(): void {
-    const child = spawn(process.execPath, [packageFile("dist/run/guard/main.js"), String(process.pid)], {
-      detached: true,
-      windowsHide: true,
-      // A port that is slow to open takes up a thread, and must not keep the others waiting.
-      env: { ...process.env, UV_THREADPOOL_SIZE: "32" },
-      stdio: ["pipe", "pipe", "inherit"],
-    });
-    this.#child = child;
+    const started = startGuard();
+    this.#process = started;
     this.#ready = new Promise((resolve) => {
       const gone = (): void => {
-        if (this.#child === child) this.#child = undefined;
+        if (this.#process === started) this.#process = undefined;
         resolve(false);
       };
-      child.on("error", gone).on("exit", gone);
-      child.stdout?.once("data", resolve);
+      started.child.on("error", gone);
+      started.output?.on("error", gone).on("close", gone).once("data", resolve);
     });
-    child.stdin?.on("error", () => undefined);
-    this.#send({ targets: this.#targets, tools: [...this.#tools] });
+    started.input?.on("error", () => undefined);
+    this.#send({ targets: this.#targets, tools: [...this.#tools], sharers: sharersOfConsole() });
     for (const run of this.#runs.values()) this.#send({ watch: run });
   }
 
   #send(message: GuardMessage): void {
-    this.#child?.stdin?.write(`${JSON.stringify(message)}\n`);
+    this.#process?.input?.write(`${JSON.stringify(message)}\n`);
   }
 }

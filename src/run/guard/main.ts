@@ -1,4 +1,4 @@
-// The guard's process. It waits, and does nothing unless its runner dies or freezes with a run still open.
+// The guard's process. It keeps the computer awake, and does nothing else unless its runner dies or freezes with a run still open.
 
 import { write } from "node:fs";
 import { createInterface } from "node:readline";
@@ -7,14 +7,19 @@ import { sleep } from "../../core/clock.js";
 import { type Lock, tryLock } from "../../core/lock.js";
 import { realClock } from "../../core/real-clock.js";
 import { printableLines } from "../../core/text.js";
+import { withProcess } from "../../core/win32.js";
+import { writeToConsoleOf } from "../../core/windows-console.js";
 import type { NotifyTarget } from "../../notify/targets.js";
 import { endTool } from "../tools/end-tool.js";
 import { type GuardMessage, HEARTBEAT_MS } from "./client.js";
 import { rescue } from "./close-orphans.js";
+import { keepAwake } from "./keep-awake.js";
 import { type OpenRun, runLockKey } from "./marker.js";
 
 /** Counted in the guard's own ticks, so that a suspend of the whole computer does not count. */
 const FROZEN_AFTER_BEATS = 10;
+/** What a shell shows after SIGKILL. On Windows Node would give 1, which means that the unit failed. */
+const KILLED_EXIT_CODE = 137;
 const LOCK_ATTEMPTS = 100;
 const LOCK_RETRY_MS = 10;
 
@@ -23,12 +28,18 @@ const runs = new Map<string, OpenRun>();
 const locks: Lock[] = [];
 let targets: readonly NotifyTarget[] = [];
 let tools: readonly number[] = [];
+let sharers: readonly number[] = [];
+let said = Promise.resolve();
+let isKeptAwake = false;
 let missedBeats = 0;
 let cause = "The runner was killed, or crashed.";
 
 function say(message: string): void {
+  const line = `benchseq guard: ${printableLines(message)}\n`;
   // The terminal may be gone, or no longer be read.
-  write(2, `benchseq guard: ${printableLines(message)}\n`, () => undefined);
+  said = said.then(() =>
+    sharers.length > 0 ? writeToConsoleOf(sharers, line) : new Promise((resolve) => write(2, line, () => resolve())),
+  );
 }
 
 /** A dying runner lets go of its pipe and its locks in no fixed order. False if a later command has taken the run. */
@@ -46,10 +57,16 @@ async function takeCharge({ id }: OpenRun): Promise<boolean> {
 }
 
 function listen(): void {
+  // On a tick, so that it takes nothing from the start of the run. A simulated run has no port.
+  if (!isKeptAwake && [...runs.values()].some(({ ports }) => ports.length > 0)) {
+    isKeptAwake = true;
+    keepAwake();
+  }
   if (++missedBeats < FROZEN_AFTER_BEATS || [...runs.values()].every(({ phase }) => phase === "ended")) return;
   // It holds the ports, and could wake up and send something stale.
   cause = "The runner froze, and the guard ended it.";
   clearInterval(ticker);
+  if (withProcess(runner, (calls, handle) => calls.TerminateProcess(handle, KILLED_EXIT_CODE))) return;
   try {
     process.kill(runner, "SIGKILL");
   } catch {
@@ -69,6 +86,7 @@ try {
     missedBeats = 0;
     targets = message.targets ?? targets;
     tools = message.tools ?? tools;
+    sharers = message.sharers ?? sharers;
     if (message.watch) runs.set(message.watch.id, message.watch);
     if (message.release) runs.delete(message.release);
   }

@@ -4,6 +4,7 @@ import { messageOf, systemCode } from "../../core/errors.js";
 import { type Lock, tryLock } from "../../core/lock.js";
 import { bootId } from "../../core/processes.js";
 import { stateDir } from "../../core/state-dir.js";
+import { kernel32 } from "../../core/win32.js";
 import { hasOutput } from "../../instruments/instrument.js";
 import type { EndEvent } from "../../record/events.js";
 import type { PreparedBench, Unit } from "../prepare.js";
@@ -12,6 +13,10 @@ import { addressOf, forgetOpenRun, type OpenRun, runLockKey, saveOpenRun } from 
 
 /** How a runner names itself as the holder of its run's lock. */
 export const RUNNER = "its runner";
+
+const NO_KOFFI =
+  "The package koffi cannot be loaded, so Windows may go to sleep during this run, and a runner that freezes exits with 1. " +
+  "Install benchseq again, with its optional packages.";
 
 export function openRunOf(prepared: PreparedBench, unit: Unit, id: string, record: string): OpenRun {
   const devices = prepared.simulated ? [] : [...unit.devices];
@@ -50,6 +55,7 @@ export class Registration {
       if ("release" in lock && lock.inStateFolder) this.#run = { ...this.#run, lockedInBoot: bootId() };
     });
     void this.#update({});
+    if (process.platform === "win32" && !kernel32()) this.#saved = this.#saved.then(() => warn(NO_KOFFI));
   }
 
   /** Resolves once a crash or a power cut would be dealt with. */

@@ -9,7 +9,7 @@ import { relaxedClock } from "../../core/real-clock.js";
 import { quote } from "../../core/text.js";
 import type { ToolRun } from "../../engine/steps/outside.js";
 import type { Guard } from "../guard/client.js";
-import { endLeftovers, endTool } from "./end-tool.js";
+import { endLeftovers, endTool, groupTool } from "./end-tool.js";
 import type { Secrets } from "./secrets.js";
 
 /** Of each stream, this much of the start is kept, and as much of the end. */
@@ -66,12 +66,14 @@ export function runTool(launch: Launch, until: Cancellation): Promise<ToolRun> {
       cwd: tool.cwd,
       env: secrets.environment,
       stdio: ["ignore", "pipe", "pipe"],
-      detached: true,
+      // On Windows a detached tool has no console, and each program that it starts would open a window.
+      detached: process.platform !== "win32",
       windowsHide: true,
     });
     child.on("error", reject);
     const { pid, stdout, stderr } = child;
     if (pid === undefined) return;
+    groupTool(pid);
     guard?.watchTool(pid);
     const [output, errors] = [new Kept(stdout), new Kept(stderr)];
     let drain: Timer | undefined;
