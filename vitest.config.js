@@ -1,8 +1,10 @@
 import { defineConfig } from "vitest/config";
 
-export default defineConfig({
+export default defineConfig(({ mode }) => ({
   test: {
-    include: ["test/**/*.test.ts"],
+    // A script cannot set a variable in a way that every shell understands.
+    env: mode === "soak" ? { SOAK_SEEDS: process.env.SOAK_SEEDS ?? "100000" } : {},
+    include: [mode === "wine" ? "test/wine/*.wine.ts" : "test/**/*.test.ts"],
     // serialport works only on a process's main thread.
     pool: "forks",
     // Tests with real processes mostly wait, so more workers than cores pay off.
@@ -14,4 +16,4 @@ export default defineConfig({
     hookTimeout: 60_000,
     setupFiles: ["test/support/setup.ts"],
   },
-});
+}));

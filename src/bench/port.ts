@@ -7,7 +7,7 @@ export const BAUDS = [300, 600, 1200, 2400, 4800, 9600, 14400, 19200, 38400, 576
 
 export const DEFAULT_BAUD = 9600;
 
-const WINDOWS_PORT = /^(\\\\\.\\)?COM\d+$/i;
+const WINDOWS_PORT = /^(?:[\\/]{2}[.?][\\/])?(COM\d+):?$/i;
 const URL_SCHEME = /^[a-z][a-z\d+-]+:\/\//i;
 const GATEWAY = /^((?:modbus-)?tcp):\/\/(\[[\da-f:.]+\]|[^\s:/@[\]]+)(?::(\d{1,5}))?\/?$/i;
 const USBTMC_OR_GPIB = /^(\/dev\/(usbtmc|gpib)\d*$|(usb|gpib)\d*::|(usbtmc|gpib):\/\/)/i;
@@ -30,7 +30,8 @@ export function resolvePort(written: string, folder: string): string {
       `${quote(written)} is a VISA name. Write it like "tcp://192.0.2.7:5025", "/dev/ttyUSB0" or "COM3".`,
     );
   }
-  if (WINDOWS_PORT.test(port)) return port;
+  const [, name] = WINDOWS_PORT.exec(port) ?? [];
+  if (name) return name.toUpperCase();
   if (!URL_SCHEME.test(port) && !HOST_AND_PORT.test(port)) return resolve(folder, port);
   const [, scheme = "", host, number = isModbusTcp(port) ? MODBUS_TCP_PORT : ""] = GATEWAY.exec(port) ?? [];
   if (host === undefined || !(Number(number) >= 1 && Number(number) <= 65535)) {

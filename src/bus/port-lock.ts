@@ -15,10 +15,15 @@ export function portKey(port: string): string {
       .replace("//localhost:", "//127.0.0.1:");
   if (/^(\\\\\.\\)?COM\d+$/i.test(port)) return port.toUpperCase().replace(/^\\\\\.\\/, "");
   try {
-    return realpathSync(port);
+    return callOut(realpathSync(port));
   } catch {
-    return port;
+    return callOut(port);
   }
+}
+
+/** macOS gives each port two nodes. */
+function callOut(path: string): string {
+  return path.replace(/^\/dev\/tty\./, "/dev/cu.");
 }
 
 export function portLockKey(key: string): string {

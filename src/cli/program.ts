@@ -13,6 +13,7 @@ import { addRunCommands } from "./run/commands.js";
 import { addScheduleCommand } from "./schedule/commands.js";
 import { addServeCommand } from "./serve/commands.js";
 import { addStationCommand } from "./station/commands.js";
+import { expandWildcards } from "./wildcards.js";
 
 // By default V8 lets garbage pile up to several times what is in use, which is much for a small bench computer.
 // Set at once, the flag would add a full collection to start-up.
@@ -29,6 +30,7 @@ const program = new Command("benchseq")
     writeErr: (text) => stderr.write(printableLines(text)),
   })
   .addHelpText("after", examples("benchseq init my-bench", "benchseq run my-bench/plan.json --sim"))
+  .hook("preAction", (_, command) => expandWildcards(command))
   .exitOverride();
 
 hideUrls(program);

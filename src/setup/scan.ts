@@ -22,17 +22,20 @@ export interface Search {
   onSighting(sighting: Sighting): void;
 }
 
-/** Reads "1-8", "3" or "1,4,10-12". */
+/** Reads "1-8", "3" or "1,4,10-12". PowerShell passes the last with spaces for its commas. */
 export function parseAddresses(text: string): number[] {
-  const addresses = text.split(",").flatMap((part) => {
-    const match = /^\s*(\d+)\s*(?:[-–]\s*(\d+)\s*)?$/.exec(part);
-    const first = Number(match?.[1]);
-    const last = Number(match?.[2] ?? first);
-    if (first >= 1 && last >= first && last <= MODBUS.highestAddress) {
-      return Array.from({ length: last - first + 1 }, (_, index) => first + index);
-    }
-    throw invalidInput(`--addresses cannot be ${quote(text)}. Write it like 1-8 or 1,4,10-12, from 1 to 255.`);
-  });
+  const addresses = text
+    .trim()
+    .split(/\s*,\s*|(?<=\d)\s+(?=\d)/)
+    .flatMap((part) => {
+      const match = /^\s*(\d+)\s*(?:[-–]\s*(\d+)\s*)?$/.exec(part);
+      const first = Number(match?.[1]);
+      const last = Number(match?.[2] ?? first);
+      if (first >= 1 && last >= first && last <= MODBUS.highestAddress) {
+        return Array.from({ length: last - first + 1 }, (_, index) => first + index);
+      }
+      throw invalidInput(`--addresses cannot be ${quote(text)}. Write it like 1-8 or 1,4,10-12, from 1 to 255.`);
+    });
   return [...new Set(addresses)];
 }
 

@@ -69,7 +69,7 @@ export async function scan(written: string, options: ScanOptions): Promise<void>
 }
 
 function parseBauds(given: readonly string[]): number[] {
-  const bauds = given.flatMap((list) => list.split(",")).filter((text) => text !== "");
+  const bauds = given.flatMap((list) => list.split(/[\s,]+/)).filter((text) => text !== "");
   const wrong = bauds.find((text) => !BAUDS.some((baud) => baud === Number(text)));
   if (wrong === undefined && bauds.length > 0) return [...new Set(bauds.map(Number))];
   throw invalidInput(`--baud cannot be ${quote(wrong ?? "")}. Use any of: ${BAUDS.join(", ")}.`);
