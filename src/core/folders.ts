@@ -1,6 +1,7 @@
-import { access, mkdir } from "node:fs/promises";
+import { access } from "node:fs/promises";
 import { dirname } from "node:path";
 import { systemCode } from "./errors.js";
+import { mkdir } from "./files.js";
 
 /** Node's recursive mkdir never returns on a file system that refuses new names with ENOENT, as /proc does. */
 export async function makeFolders(folder: string): Promise<void> {

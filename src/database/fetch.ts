@@ -1,7 +1,8 @@
 import { existsSync } from "node:fs";
-import { mkdtemp, rename, rm } from "node:fs/promises";
+import { mkdtemp } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { invalidInput } from "../core/errors.js";
+import { rename, rm } from "../core/files.js";
 import { makeFolders } from "../core/folders.js";
 import { quote } from "../core/text.js";
 import { writeDurably } from "../record/durable.js";

@@ -1,7 +1,8 @@
 // Reads a plan and, through their paths, every plan below it.
-import { realpathSync } from "node:fs";
+
 import { basename, dirname, resolve } from "node:path";
 import { hasCode, invalidInput, type Location, type Problem } from "../core/errors.js";
+import { pathKey } from "../core/path-key.js";
 import { quote } from "../core/text.js";
 import { check, locateFlaws, parseFile } from "../input/validate.js";
 import { DataFiles, type Moved } from "./data-files.js";
@@ -18,10 +19,10 @@ async function readPlanFile(path: string): Promise<PlanFile & Opener> {
   return readScriptPlan(path);
 }
 
-/** Symbolic links give one file many names. A missing file is reported when it is read. */
+/** Symbolic links and letter case give one file many names. A missing file is reported when it is read. */
 function identity(path: string): string {
   try {
-    return realpathSync(path);
+    return pathKey(path);
   } catch {
     return path;
   }

@@ -2,6 +2,7 @@ import { createHash } from "node:crypto";
 import { createReadStream } from "node:fs";
 import { readdir } from "node:fs/promises";
 import { join } from "node:path";
+import { patiently } from "../core/files.js";
 
 /** Everything in and below `folder` that is not a folder: relative, with forward slashes, sorted. */
 export async function filesIn(folder: string): Promise<string[]> {
@@ -13,8 +14,10 @@ export async function filesIn(folder: string): Promise<string[]> {
   return files.sort();
 }
 
-export async function sha256OfFile(path: string): Promise<string> {
-  const hash = createHash("sha256");
-  for await (const chunk of createReadStream(path)) hash.update(chunk);
-  return hash.digest("hex");
+export function sha256OfFile(path: string): Promise<string> {
+  return patiently(async () => {
+    const hash = createHash("sha256");
+    for await (const chunk of createReadStream(path)) hash.update(chunk);
+    return hash.digest("hex");
+  });
 }

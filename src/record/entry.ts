@@ -1,6 +1,6 @@
 import { lstatSync, readFileSync } from "node:fs";
-import { open } from "node:fs/promises";
 import { join } from "node:path";
+import { open } from "../core/files.js";
 import { count } from "../core/text.js";
 import { type EndEvent, VERDICTS, type Verdict } from "./events.js";
 import { JOURNAL_FILE, JournalReader, readStart } from "./journal-reader.js";

@@ -2,9 +2,9 @@
 
 import { createHash } from "node:crypto";
 import { accessSync, constants, existsSync, statSync } from "node:fs";
-import { mkdir } from "node:fs/promises";
 import { dirname, isAbsolute, join, relative, sep } from "node:path";
 import { invalidInput, messageOf, systemCode } from "../core/errors.js";
+import { mkdir } from "../core/files.js";
 import { makeFolders } from "../core/folders.js";
 import type { SourceFile } from "../input/source-file.js";
 import { writeDurably } from "./durable.js";

@@ -1,6 +1,7 @@
-import { type FileHandle, open } from "node:fs/promises";
+import type { FileHandle } from "node:fs/promises";
 import { join } from "node:path";
 import { type BenchseqError, invalidInput, messageOf } from "../core/errors.js";
+import { open, patiently } from "../core/files.js";
 import { FORMAT, type JournalEvent, type StartEvent } from "./events.js";
 
 export const JOURNAL_FILE = "journal.jsonl";
@@ -26,7 +27,7 @@ export class JournalReader {
     try {
       let buffer = Buffer.allocUnsafe(CHUNK_BYTES);
       for (;;) {
-        const { bytesRead } = await file.read(buffer, 0, buffer.length, this.offset);
+        const { bytesRead } = await patiently(() => file.read(buffer, 0, buffer.length, this.offset));
         const end = buffer.subarray(0, bytesRead).lastIndexOf(NEWLINE);
         if (end < 0) {
           if (bytesRead < buffer.length) break;

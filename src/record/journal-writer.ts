@@ -1,11 +1,12 @@
 import { randomBytes } from "node:crypto";
-import { type FileHandle, open, stat, unlink } from "node:fs/promises";
+import { type FileHandle, stat } from "node:fs/promises";
 import { join } from "node:path";
 import { type Clock, type Timer, within } from "../core/clock.js";
 import { BenchseqError, messageOf, systemCode } from "../core/errors.js";
+import { isLocked, open, patiently, unlink, writeAll } from "../core/files.js";
 import { makeFolders } from "../core/folders.js";
 import { relaxedClock } from "../core/real-clock.js";
-import { writeDurably } from "./durable.js";
+import { RESERVE_FILE, writeDurably } from "./durable.js";
 import type { EndEvent, JournalEvent } from "./events.js";
 import { JOURNAL_FILE, JournalReader } from "./journal-reader.js";
 
@@ -26,7 +27,8 @@ const LOOK_EVERY_MS = 1000;
 const RESERVE_BYTES = 32 * 1024;
 
 export function diskError(folder: string, error: unknown): BenchseqError {
-  const advice = "Free some space, or choose another folder with --out.";
+  const remedy = isLocked(error) ? "Close the program that holds that file" : "Free some space";
+  const advice = `${remedy}, or choose another folder with --out.`;
   return new BenchseqError("DISK", `The record in ${folder} could not be written (${messageOf(error)}). ${advice}`);
 }
 
@@ -37,7 +39,7 @@ export function removedError(folder: string): BenchseqError {
 
 /** Takes up room in `folder` until the file is closed or its process dies. The file has no name to be left behind. */
 async function reserveRoom(folder: string): Promise<FileHandle | undefined> {
-  const path = join(folder, "reserve");
+  const path = join(folder, RESERVE_FILE);
   const file = await open(path, "wx").catch(() => undefined);
   // Zeros would take no room on a disk that compresses.
   await Promise.allSettled([file && unlink(path), file?.writeFile(randomBytes(RESERVE_BYTES))]);
@@ -171,7 +173,7 @@ export class JournalWriter {
         const text = this.#waiting;
         this.#waiting = "";
         if (this.failure) return;
-        if (text) await this.#file.appendFile(text);
+        if (text) await writeAll(this.#file, text);
         if (sync) await this.#file.datasync();
       }),
     );
@@ -205,9 +207,9 @@ export async function endJournal(folder: string, before: readonly JournalEvent[]
   const path = join(folder, JOURNAL_FILE);
   const file = await open(path, "r+");
   try {
-    await file.truncate(length);
+    await patiently(() => file.truncate(length));
     const bytes = Buffer.from(toLines([...before, end]));
-    const { bytesWritten } = await file.write(bytes, 0, bytes.length, length);
+    const { bytesWritten } = await patiently(() => file.write(bytes, 0, bytes.length, length));
     if (bytesWritten < bytes.length) throw Object.assign(new Error("the disk is full"), { code: "ENOSPC" });
     await file.datasync();
   } finally {

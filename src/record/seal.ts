@@ -1,9 +1,9 @@
 import { type KeyObject, sign } from "node:crypto";
 import { existsSync } from "node:fs";
-import { rm } from "node:fs/promises";
 import { join } from "node:path";
+import { rm } from "../core/files.js";
 import { filesIn, sha256OfFile } from "./contents.js";
-import { PARTIAL, syncFolder, writeDurably } from "./durable.js";
+import { PARTIAL, RESERVE_FILE, syncFolder, writeDurably } from "./durable.js";
 import { SIGNATURE_FILE, SUMS_FILE, sumsLine } from "./sums.js";
 
 /** Lists every file of a record with its hash, and signs the list if there is a key. The list is written last. */
@@ -12,6 +12,7 @@ export async function sealRecord(folder: string, key?: KeyObject): Promise<void>
   for (const file of [SUMS_FILE, SIGNATURE_FILE]) {
     for (const name of [file, file + PARTIAL]) await rm(join(folder, name), { force: true });
   }
+  await rm(join(folder, RESERVE_FILE), { force: true });
   let sums = "";
   for (const file of await filesIn(folder)) sums += sumsLine(file, await sha256OfFile(join(folder, file)));
   if (key) await writeDurably(join(folder, SIGNATURE_FILE), sign(null, Buffer.from(sums), key));

@@ -1,8 +1,9 @@
 import { createHash, type KeyObject, verify } from "node:crypto";
 import { createReadStream } from "node:fs";
-import { lstat, readFile, stat } from "node:fs/promises";
+import { lstat, stat } from "node:fs/promises";
 import { join } from "node:path";
 import { invalidInput, messageOf } from "../core/errors.js";
+import { readFile } from "../core/files.js";
 import { filesIn, sha256OfFile } from "./contents.js";
 import { JOURNAL_FILE } from "./journal-reader.js";
 import { faultInShape } from "./journal-shape.js";

@@ -1,6 +1,7 @@
-import { type FileHandle, open } from "node:fs/promises";
+import type { FileHandle } from "node:fs/promises";
 import { join } from "node:path";
 import { type Channel, isNumeric } from "../core/channel.js";
+import { open, writeAll } from "../core/files.js";
 import type {
   CheckEvent,
   CurveEvent,
@@ -84,7 +85,7 @@ export class CsvFiles {
 
   async #write(sheet: Sheet): Promise<void> {
     sheet.handle ??= await open(join(this.folder, sheet.file), "w");
-    await sheet.handle.writeFile(sheet.unwritten);
+    await writeAll(sheet.handle, sheet.unwritten);
     sheet.unwritten = "";
   }
 

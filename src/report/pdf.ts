@@ -1,11 +1,12 @@
 import { type ExecFileException, execFile } from "node:child_process";
 import { existsSync, readFileSync, realpathSync, statSync } from "node:fs";
-import { mkdir, mkdtemp, readFile, rm, writeFile } from "node:fs/promises";
+import { mkdtemp } from "node:fs/promises";
 import { homedir, tmpdir } from "node:os";
 import { delimiter, dirname, join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { promisify } from "node:util";
 import { invalidInput, messageOf } from "../core/errors.js";
+import { mkdir, readFile, rm, writeFile } from "../core/files.js";
 
 export type Paper = "a4" | "letter";
 

@@ -1,8 +1,9 @@
 import { createReadStream } from "node:fs";
-import { mkdir, mkdtemp, readdir, rm } from "node:fs/promises";
+import { mkdtemp, readdir } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { invalidInput } from "../core/errors.js";
+import { mkdir, rm } from "../core/files.js";
 import { sha256OfFile } from "../record/contents.js";
 import { writeDurably } from "../record/durable.js";
 import { RESULT_FILE } from "../record/result.js";

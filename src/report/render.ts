@@ -1,6 +1,7 @@
-import { mkdir, readdir, rm } from "node:fs/promises";
+import { readdir } from "node:fs/promises";
 import { join } from "node:path";
 import { invalidInput } from "../core/errors.js";
+import { mkdir, rm } from "../core/files.js";
 import { writeDurably } from "../record/durable.js";
 import type { EndEvent, StartEvent } from "../record/events.js";
 import { readJournal, readStart } from "../record/journal-reader.js";

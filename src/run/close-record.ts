@@ -1,8 +1,8 @@
 import type { KeyObject } from "node:crypto";
 import { existsSync } from "node:fs";
-import { utimes } from "node:fs/promises";
 import { join } from "node:path";
 import type { BenchseqError } from "../core/errors.js";
+import { utimes } from "../core/files.js";
 import type { EndEvent, StartEvent } from "../record/events.js";
 import { EXIT } from "../record/exit-code.js";
 import { writeSources } from "../record/folder.js";

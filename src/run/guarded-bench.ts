@@ -1,8 +1,8 @@
-import { rm } from "node:fs/promises";
 import { type OpenBench, type OpenOptions, openBench } from "../bench/open-bench.js";
 import { Cancellation } from "../core/cancellation.js";
 import type { Clock } from "../core/clock.js";
 import { invalidInput } from "../core/errors.js";
+import { rm } from "../core/files.js";
 import { nodeProblem } from "../core/package.js";
 import { realClock } from "../core/real-clock.js";
 import { VirtualClock } from "../core/virtual-clock.js";

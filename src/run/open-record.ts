@@ -1,9 +1,9 @@
 import { randomUUID } from "node:crypto";
-import { rm } from "node:fs/promises";
 import { hostname } from "node:os";
 import { basename, dirname } from "node:path";
 import type { Clock } from "../core/clock.js";
 import { hasCode, systemCode } from "../core/errors.js";
+import { rm } from "../core/files.js";
 import { VERSION } from "../core/package.js";
 import { syncFolder } from "../record/durable.js";
 import { type DeviceInfo, FORMAT, type JournalEvent, type SourceInfo, type StartEvent } from "../record/events.js";

@@ -1,13 +1,15 @@
 // What a schedule remembers between starts. Stored files must open in every later release, so fields may be added but
 // never renamed, dropped or given another meaning without a new FORMAT and a migration.
 import { createHash } from "node:crypto";
-import { realpathSync } from "node:fs";
-import { readFile } from "node:fs/promises";
+import { existsSync, realpathSync } from "node:fs";
+import { readdir } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import * as z from "zod";
 import { BenchseqError, invalidInput, messageOf, systemCode } from "../core/errors.js";
+import { readFile } from "../core/files.js";
 import { makeFolders } from "../core/folders.js";
 import { type Lock, tryLock } from "../core/lock.js";
+import { pathKey } from "../core/path-key.js";
 import { stateDir } from "../core/state-dir.js";
 import { syncFolder, writeDurably } from "../record/durable.js";
 
@@ -36,31 +38,58 @@ export interface StateStore {
 export class StateFile implements StateStore {
   readonly path: string;
   readonly #schedule: string;
+  readonly #key: string;
 
   constructor(schedulePath: string) {
     this.#schedule = realpathSync(schedulePath);
-    const key = createHash("sha256").update(this.#schedule).digest("hex").slice(0, 16);
-    this.path = join(stateDir(), "schedules", `${key}.json`);
+    this.#key = pathKey(schedulePath);
+    const name = createHash("sha256").update(this.#key).digest("hex").slice(0, 16);
+    this.path = join(stateDir(), "schedules", `${name}.json`);
   }
 
   /** Takes the schedule for this process, whichever state folder another may use, or says who has it. */
   async lock(): Promise<Pick<Lock, "release"> | { heldBy: string }> {
-    const state = await tryLock(`schedule ${this.path}`, "another benchseq");
-    if ("heldBy" in state) return state;
-    const file = await tryLock(`schedule ${this.#schedule}`, "another benchseq");
-    if ("release" in file) return { release: () => file.release().then(state.release) };
-    await state.release();
-    return file;
+    const held: Lock[] = [];
+    const release = async (): Promise<void> => void (await Promise.all(held.map((lock) => lock.release())));
+    // The first release knows a schedule by its path as that was typed.
+    for (const name of new Set([this.path, this.#key, this.#schedule])) {
+      const lock = await tryLock(`schedule ${name}`, "another benchseq");
+      if ("heldBy" in lock) return release().then(() => lock);
+      held.push(lock);
+    }
+    return { release };
   }
 
   async load(): Promise<JobState[]> {
+    const paths = existsSync(this.path) ? [this.path] : await this.#earlierPaths();
+    const jobs = (await Promise.all(paths.map((path) => this.#read(path)))).flat();
+    return paths.length < 2 ? jobs : jobs.sort((a, b) => b.last - a.last);
+  }
+
+  /** The first release kept a state for each way of spelling the schedule's path. */
+  async #earlierPaths(): Promise<string[]> {
+    const folder = dirname(this.path);
+    const names = (await readdir(folder).catch(() => [])).filter((name) => name.endsWith(".json"));
+    const paths: string[] = [];
+    for (const path of names.map((name) => join(folder, name))) {
+      try {
+        const { schedule } = JSON.parse(await readFile(path, "utf8"));
+        if (pathKey(schedule) === this.#key) paths.push(path);
+      } catch {
+        // It is damaged, or its schedule is gone.
+      }
+    }
+    return paths;
+  }
+
+  async #read(path: string): Promise<JobState[]> {
     const refuse = (fault: string): BenchseqError => {
       const message = `The schedule's stored state ${fault}, or delete the file to forget the jobs' last firings.`;
-      return invalidInput([{ file: this.path, message }]);
+      return invalidInput([{ file: path, message }]);
     };
     let stored: { format?: unknown } | null;
     try {
-      stored = JSON.parse(await readFile(this.path, "utf8"));
+      stored = JSON.parse(await readFile(path, "utf8"));
     } catch (error) {
       if (systemCode(error) === "ENOENT") return [];
       throw refuse(`cannot be read (${messageOf(error)}). Repair it`);

@@ -52,3 +52,21 @@ test("a state folder that cannot be written is explained", async () => {
   vi.stubEnv("BENCHSEQ_STATE_DIR", join(scratch({ file: "" }), "file"));
   await expect(stateHolding().save([])).rejects.toThrow("set BENCHSEQ_STATE_DIR");
 });
+
+test("states that the first release kept under other spellings are taken over, the latest firing first", async () => {
+  const folder = scratch({ "a.json": "", "b.json": "" });
+  symlinkSync(join(folder, "a.json"), join(folder, "other-spelling.json"));
+  const state = new StateFile(join(folder, "a.json"));
+  const stored = (file, last) => ({
+    format: 1,
+    schedule: join(folder, file),
+    jobs: [{ name: "a", cron: "@daily", timezone: "UTC", last: new Date(last).toISOString() }],
+  });
+  writeFiles(dirname(state.path), {
+    "1.json": stored("a.json", 1000),
+    "2.json": stored("other-spelling.json", 2000),
+    "3.json": stored("b.json", 3000),
+    "4.json": "{",
+  });
+  expect((await state.load()).map(({ last }) => last)).toEqual([2000, 1000]);
+});

@@ -1,7 +1,7 @@
 import { existsSync, realpathSync, statSync } from "node:fs";
-import { mkdir } from "node:fs/promises";
 import { basename, dirname, join, resolve } from "node:path";
 import { BenchseqError, invalidInput, messageOf, systemCode } from "../../core/errors.js";
+import { mkdir } from "../../core/files.js";
 import { VERSION } from "../../core/package.js";
 import { realClock } from "../../core/real-clock.js";
 import { printable } from "../../core/text.js";

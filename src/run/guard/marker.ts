@@ -1,8 +1,9 @@
 // A small file for each run that may have outputs on. It is how the next command finds a run that a power cut ended.
 
-import { readdir, readFile, rm } from "node:fs/promises";
+import { readdir } from "node:fs/promises";
 import { join } from "node:path";
 import type { Reachable } from "../../bench/open-bench.js";
+import { readFile, rm } from "../../core/files.js";
 import { makeFolders } from "../../core/folders.js";
 import { stateDir } from "../../core/state-dir.js";
 import { ownKeysOf } from "../../families/list.js";

@@ -1,9 +1,10 @@
 import { createHash } from "node:crypto";
 import { constants } from "node:fs";
-import { copyFile, mkdir, open, readdir, realpath, stat } from "node:fs/promises";
+import { readdir, realpath, stat } from "node:fs/promises";
 import { basename, isAbsolute, join, parse, relative, resolve, sep } from "node:path";
 import type { Cancellation } from "../../core/cancellation.js";
 import { BenchseqError, hasCode, messageOf } from "../../core/errors.js";
+import { copyFile, mkdir, open } from "../../core/files.js";
 import { quote } from "../../core/text.js";
 import { syncFolder, writeDurably } from "../../record/durable.js";
 import type { AttachmentEvent } from "../../record/events.js";
