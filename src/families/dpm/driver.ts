@@ -217,7 +217,8 @@ class TextDpm implements Supply {
   writeLevels(levels: Levels, ticket: Ticket): Promise<void> {
     const words = toWords(levels);
     const single = levels.voltage === undefined ? FUNCTION.currentSet : FUNCTION.voltageSet;
-    return this.#write(words.length > 1 ? FUNCTION.bothLevels : single, words, ticket);
+    const changed = words.length > 1 ? [FUNCTION.voltageSet, FUNCTION.currentSet] : [single];
+    return this.#write(words.length > 1 ? FUNCTION.bothLevels : single, words, ticket, changed);
   }
 
   async writeOutput(on: boolean, ticket: Ticket): Promise<void> {
@@ -225,10 +226,12 @@ class TextDpm implements Supply {
     this.#switchings++;
   }
 
-  async #write(functionNumber: number, operands: readonly number[], ticket: Ticket): Promise<void> {
+  /** What a write changes needs new witnesses: a damaged reply could look like the old value. */
+  async #write(functionNumber: number, operands: number[], ticket: Ticket, changed: number[] = []): Promise<void> {
     const { station, address, lineEnd } = this.#context;
     await station.send(writeFunction(address, functionNumber, operands, lineEnd), ticket);
-    this.#known.clear();
+    for (const each of [...changed, FUNCTION.voltage, FUNCTION.current, FUNCTION.limitsCurrent])
+      this.#known.delete(each);
   }
 
   /**

@@ -91,14 +91,15 @@ class Korad implements Supply {
     return { firmware, modelConfirmed: true, details: serial ? { "Serial number": serial } : {} };
   }
 
-  // The stray byte after the current's set point could pass for the status, so those two are far apart.
+  // The stray byte after the current's set point could pass for the status, so those two are far apart. Amps and
+  // volts take turns, since two replies that are alike must be checked for being one reply twice.
   async read(ticket: Ticket): Promise<Reading> {
     const { station } = this.#context;
     const switchings = this.#switchings;
     const currentSet = await this.#steady(ASK.currentSet, ticket);
     const voltageSet = await this.#steady(ASK.voltageSet, ticket);
-    const voltage = await station.send(ASK.voltage, ticket);
     const current = await station.send(ASK.current, ticket);
+    const voltage = await station.send(ASK.voltage, ticket);
     const status = await this.#steady(this.#status, ticket);
     if (switchings !== this.#switchings) return this.read(ticket);
     const output = (status & STATUS.on) !== 0;

@@ -36,6 +36,14 @@ export function lineEndOf({ serialLineEnd }: CommonTerms, { bus }: Wiring): stri
   return serialLineEnd === "crlf" && !bus?.socket ? "\r\n" : "\n";
 }
 
+function questionOf(asked: Query): Question {
+  return typeof asked === "string" ? { ask: asked } : asked;
+}
+
+function fieldOf(line: string, field: number | undefined): string {
+  return field === undefined ? line : (line.split(",").at(field > 0 ? field - 1 : field) ?? "").trim();
+}
+
 export class Session {
   /** How often the output or the mode has been switched. A reading that spans a switching is taken again. */
   switchings = 0;
@@ -123,6 +131,12 @@ export class Session {
     return this.#answer(asked, "flag", (text) => this.#truthIn(text, asked, FLAGS), ticket, replies);
   }
 
+  /** Undefined if none of `replies` holds it. */
+  flagIn(replies: Replies, asked: Query): boolean | undefined {
+    const { ask, field } = questionOf(asked);
+    return this.#truthIn(fieldOf(replies.get(this.#fill(ask)) ?? "", field), asked, FLAGS);
+  }
+
   /** True in CC, false in CV, and null in neither. */
   regulation(asked: Query, ticket: Ticket, replies?: Replies): Promise<boolean | null> {
     return this.#answer(asked, "regulation", (text) => this.#truthIn(text, asked, REGULATIONS), ticket, replies);
@@ -188,10 +202,9 @@ export class Session {
     ticket: Ticket,
     replies?: Replies,
   ): Promise<T> {
-    const { ask, field }: Question = typeof asked === "string" ? { ask: asked } : asked;
+    const { ask, field } = questionOf(asked);
     const text = this.#fill(ask);
-    const valueIn = (line: string): T | undefined =>
-      decode(field === undefined ? line : (line.split(",").at(field > 0 ? field - 1 : field) ?? "").trim());
+    const valueIn = (line: string): T | undefined => decode(fieldOf(line, field));
     const known = valueIn(replies?.get(text) ?? "");
     if (known !== undefined) return known;
 

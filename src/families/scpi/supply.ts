@@ -20,6 +20,8 @@ export class ScpiSupply implements Supply {
   readonly #terms: SupplyTerms;
   readonly #name: string;
   readonly #session: Session;
+  /** True if the last reading showed the outputs independent, with this one on and so read again every second. */
+  #seenIndependent = false;
 
   constructor(terms: SupplyTerms, context: DriverContext, channel: number) {
     this.#terms = terms;
@@ -28,6 +30,7 @@ export class ScpiSupply implements Supply {
   }
 
   identify(ticket: Ticket): Promise<Identity> {
+    this.#seenIndependent = false;
     return this.#session.identify(ticket);
   }
 
@@ -45,6 +48,7 @@ export class ScpiSupply implements Supply {
     const output = await session.flag(terms.output.get, ticket, replies);
     const protection = terms.protect && { protection: output ? "none" : await this.#trip(ticket) };
     if (switchings !== session.switchings) return this.read(ticket);
+    this.#seenIndependent = output && terms.coupled !== undefined && session.flagIn(replies, terms.coupled) === false;
     const power = voltage === null || current === null ? null : powerOf(voltage, current);
     const mode = output && limits === null ? null : modeOf(output, limits === true);
     return { voltage, current, power, voltageSet, currentSet, output, mode, ...protection };
@@ -63,6 +67,7 @@ export class ScpiSupply implements Supply {
   }
 
   async writeOutput(on: boolean, ticket: Ticket): Promise<void> {
+    this.#seenIndependent = false;
     if (on) await this.#refuseIfCoupled(ticket);
     await this.#session.switch(this.#terms.output[on ? "on" : "off"], ticket);
   }
@@ -111,7 +116,9 @@ export class ScpiSupply implements Supply {
   /** Coupled outputs follow each other, and together give twice what was set. */
   async #refuseIfCoupled(ticket: Ticket): Promise<void> {
     const { coupled } = this.#terms;
-    if (!coupled || !(await this.#session.flag(coupled, ticket))) return;
+    const known = this.#seenIndependent;
+    this.#seenIndependent = false;
+    if (!coupled || known || !(await this.#session.flag(coupled, ticket))) return;
     const what = "has its outputs in series or in parallel, where no ceiling would hold";
     throw new BenchseqError("REFUSED", `The supply of ${this.#name} ${what}. Make them independent at its panel.`);
   }
