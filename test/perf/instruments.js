@@ -25,8 +25,9 @@ new ReadStream(0).on("data", (bytes) => {
   line.write(bytes);
 });
 
-process.on("message", () =>
-  process.send(frames.splice(0, frames.at(-1)?.repliedAt ? frames.length : frames.length - 1)),
+// The last request may still be waiting for its reply, unless the run is over.
+process.on("message", ({ over }) =>
+  process.send(frames.splice(0, over || frames.at(-1)?.repliedAt ? frames.length : frames.length - 1)),
 );
 process.on("disconnect", () => process.exit());
 process.send("ready");

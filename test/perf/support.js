@@ -61,8 +61,8 @@ export function withLine(setup, work) {
       stdio: ["ignore", "inherit", "inherit", "ipc"],
     });
     await once(instruments, "message");
-    async function frames() {
-      instruments.send("frames");
+    async function frames(over = false) {
+      instruments.send({ over });
       return (await once(instruments, "message"))[0];
     }
     try {

@@ -32,6 +32,7 @@ export abstract class OutputControl<M extends OutputModel = OutputModel, Driver 
   readonly supervisor: Supervisor;
   /** When it last took a command. */
   commandedAt = -Infinity;
+  switchedOnAt = -Infinity;
 
   constructor(readonly parts: OutputParts<M, Driver>) {
     this.supervisor = new Supervisor(parts.run, parts.bound.name, (protection, duringBreak) => {
@@ -123,6 +124,7 @@ export abstract class OutputControl<M extends OutputModel = OutputModel, Driver 
     this.held.output = true;
     for (let writes = 1; writes <= MOST_WRITES; writes++) {
       await this.sendOn(cancellation);
+      this.switchedOnAt = this.commandedAt;
       const sample = await this.parts.monitor.fresh(cancellation, this.settledAt("on"));
       if (supervisor.trips > trips) return;
       if (isOn(sample.reading)) return this.adoptOutput(true);

@@ -229,6 +229,8 @@ export class Performer implements PlanHost {
   async #settled(name: string): Promise<Device> {
     const { run, changes } = this.#stage;
     const device = this.#device(name);
+    const doubt = changes.tooSoonAfterOn(device);
+    if (doubt) run.warn(doubt);
     const settledAt = changes.settledAt(device);
     if (settledAt > run.clock.now()) await device.monitor.keepFreeFor(settledAt, this.cancellation);
     return device;

@@ -1,4 +1,5 @@
 import type { Clock } from "../../core/clock.js";
+import { formatDuration } from "../../core/duration.js";
 import type { Command } from "../../plan/command.js";
 import type { Device } from "../devices/device.js";
 
@@ -28,6 +29,18 @@ export class Changes {
     if (config.settleMs === undefined) return -Infinity;
     const commands = [...this.#devices.values()].map(({ control }) => control?.commandedAt ?? -Infinity);
     return Math.max(...commands) + config.settleMs;
+  }
+
+  /** Words for it, if the `settle` of a device lets it be read while its model is known to be still coming on. */
+  tooSoonAfterOn(device: Device): string | undefined {
+    const { name, config, control } = device;
+    const { level = 0, on = 0 } = control?.parts.spec.model.settleMs ?? {};
+    if (!control || on <= level || config.settleMs === undefined || config.settleMs >= on) return undefined;
+    if (this.shownFrom(device) >= control.switchedOnAt + on) return undefined;
+    return (
+      `${name} is read ${formatDuration(config.settleMs)} after switching on, as its settle says, but the readings of a ` +
+      `${config.model.name} need ${formatDuration(on)} then. Add a dwell after switching on, or raise the settle.`
+    );
   }
 
   /**
