@@ -249,10 +249,10 @@ export class Engine implements RunContext {
       this.#timeline.setPlanMs(resumption.planMs);
       this.#warmUp.begin(resumption.settledMs);
     }
-    for (const { name, monitor, control } of devices) {
+    for (const { name, config, monitor, control } of devices) {
       if (resumption && control?.supervisor.trips) control.recordHeld();
       const sampleMs = plan.sampleMs[name];
-      if (typeof sampleMs === "number") monitor.sampleEvery(sampleMs);
+      if (typeof sampleMs === "number") monitor.sampleEvery(sampleMs, config.settleMs !== undefined);
     }
   }
 

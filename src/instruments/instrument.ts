@@ -42,6 +42,8 @@ export interface Identity {
   details: Record<string, string>;
   /** True if many another device would have answered so too, such as one that gives zeros for every register. */
   unconvincing?: boolean;
+  /** Where asking who it is takes a whole reading anyway. */
+  reading?: Reading;
 }
 
 /** What is worth knowing before a run, beyond who a device is. */

@@ -6,9 +6,10 @@ const MOST_READS = 4;
 export class Witnesses {
   readonly #known = new Map<string, unknown>();
 
-  /** After this, nothing that was read earlier counts. */
-  forget(): void {
-    this.#known.clear();
+  /** After this, nothing that was read earlier counts: for `key`, or else for any. */
+  forget(key?: string): void {
+    if (key === undefined) this.#known.clear();
+    else this.#known.delete(key);
   }
 
   /** One that keeps changing, as a set point does in a ramp, gives its latest value. */

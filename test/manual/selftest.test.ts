@@ -38,7 +38,7 @@ function rig(entry, simulated = {}, faults = []) {
       withPorts(access, [device("unit")], async (open) => {
         const { station, driver } = open.bind(device("unit"), () => undefined);
         const ticket = { priority: "command", unidentified: true };
-        const identity = await station.admit(() => driver.identify(ticket));
+        const { reading: _, ...identity } = await station.admit(() => driver.identify(ticket));
         if (device("unit").model.kind === "meter") return identity;
         const groups = [await driver.groups?.read(0, ticket), await driver.groups?.read(9, ticket)];
         return [identity, await driver.read(ticket), await driver.inspect?.(ticket), groups];

@@ -11,7 +11,8 @@ const steps = [
 ];
 
 // A frame is [request bytes, reply bytes, the rest that its instrument needs afterwards]. Where there is no checksum, a
-// value that may have changed is read twice.
+// value that may have changed is read twice. `start` identifies the supply and finds its state, and `more` is what the
+// first change, switching and handing the panel back need besides.
 const read = (registers, restMs) => [8, 5 + 2 * registers, restMs];
 const write = (registers, restMs) => [9 + 2 * registers, 8, restMs];
 const writeOne = (restMs) => [8, 8, restMs];
@@ -60,7 +61,7 @@ const FAMILIES = [
     both: [write(4, 20)],
     voltage: [write(2, 10)],
     output: [writeOne(10)],
-    end: [writeOne(10)],
+    more: [writeOne(10)],
   },
   {
     device: { model: "RD6006" },
@@ -89,6 +90,7 @@ const FAMILIES = [
     both: [text("VSET1:05.00"), text("ISET1:2.000")],
     voltage: [text("VSET1:05.00")],
     output: [text("OUT1")],
+    more: [korad("STATUS?", "0")],
   },
   {
     device: { model: "DP832", channel: 1 },
@@ -110,7 +112,11 @@ const FAMILIES = [
     both: [text(":SOUR1:VOLT 5.00\r\n"), text(":SOUR1:CURR 2.000\r\n")],
     voltage: [text(":SOUR1:VOLT 5.00\r\n")],
     output: [text(":OUTP CH1,ON\r\n")],
-    end: [
+    more: [
+      text(":MEAS:ALL? CH1\r\n", "0.0000,0.0000,0.000\n"),
+      ...twice(text(":OUTP:MODE? CH1\r\n", "CV\n"), text(":OUTP:MODE? CH1\r\n", "CV\n")),
+      text(":OUTP:OVP:QUES? CH1\r\n", "NO\n"),
+      text(":OUTP:OCP:QUES? CH1\r\n", "NO\n"),
       ...twice(text(":OUTP:OVP:QUES? CH1\r\n", "NO\n"), text(":OUTP:OCP:QUES? CH1\r\n", "NO\n")),
       text(":SYST:LOC\r\n"),
     ],
@@ -134,12 +140,13 @@ const FAMILIES = [
     both: [text("CH1:VOLT 5.000\n"), text("CH1:CURR 2.000\n")],
     voltage: [text("CH1:VOLT 5.000\n")],
     output: [text("OUTP CH1,ON\n")],
+    more: [text("MEAS:VOLT? CH1\n", "0.000\n"), text("MEAS:CURR? CH1\n", "0.000\n"), text("CH1:CURR?\n", "2.000\n")],
   },
 ];
 
 /** The fewest frames that keep every read-back, and the time from the first request to the last reply. */
 function bound({ baud = 9600, paceMs = 0, replyMs = 5, settleMs = 100, ...family }) {
-  const { start, reading, both, voltage, output, end = [] } = family;
+  const { start, reading, both, voltage, output, more = [] } = family;
   const wireMs = (bytes) => (bytes * 10_000) / baud;
   const lineRestMs = Math.max(1.75, (5 * 9600) / baud);
   let [frames, freeAt, doneAt] = [0, 0, 0];
@@ -157,11 +164,11 @@ function bound({ baud = 9600, paceMs = 0, replyMs = 5, settleMs = 100, ...family
     send(reading);
   }
   send(start);
-  change(both, 0);
+  change(both, Math.min(settleMs, 100));
+  send(more);
   change(output, settleMs);
   for (const _ of VOLTAGES) change(voltage, settleMs);
   change(output, 0);
-  send(end);
   return { frames, ms: doneAt };
 }
 

@@ -71,7 +71,7 @@ export class Device {
   /** Identifies it, switches it off if it has an output, and records who it is. */
   async setUp(earlier?: Pick<Identity, "firmware" | "details">, held?: HeldState, turn?: Turn): Promise<void> {
     const run = this.#run;
-    const { unconvincing: _, ...identity } = await this.link.greet().catch((error) => {
+    const { unconvincing, reading, askedAt, ...identity } = await this.link.greet().catch((error) => {
       if (isStranger(error)) this.#unreached = "stranger";
       else if (!hasCode(error, "CANCELLED") && !this.bound.station.heard) this.#unreached = "unheard";
       throw error;
@@ -83,6 +83,7 @@ export class Device {
         `${this.name} ${versions}. A run resumes only on the same instruments.`,
       );
     }
+    if (reading && !unconvincing) this.monitor.adopt(reading, askedAt);
     const { driver } = this.bound;
     try {
       if (turn?.ready) await turn.ready;

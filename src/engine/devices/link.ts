@@ -47,10 +47,11 @@ export class Link {
   }
 
   /** The first contact gets no grace: a device that is not there is more likely miswired than away. */
-  async greet(): Promise<Identity> {
-    this.#identity = await this.#identify();
+  async greet(): Promise<Identity & { askedAt: number }> {
+    const ticket = this.#identityTicket();
+    this.#identity = await this.#identify(ticket);
     this.#recordedUntil = this.#run.clock.now();
-    return this.#identity;
+    return { ...this.#identity, askedAt: ticket.sentAt ?? this.#recordedUntil };
   }
 
   /** Runs `work`, and runs it again from its start after each reconnection. Rejects with `LINK` past the grace. */
@@ -105,11 +106,13 @@ export class Link {
     });
   }
 
-  #identify(): Promise<Identity> {
+  #identityTicket(): Ticket {
+    return { priority: "command", cancellation: this.#run.life, unidentified: true };
+  }
+
+  #identify(ticket = this.#identityTicket()): Promise<Identity> {
     const { station, driver } = this.#device;
-    return station.admit(() =>
-      driver.identify({ priority: "command", cancellation: this.#run.life, unidentified: true }),
-    );
+    return station.admit(() => driver.identify(ticket));
   }
 
   #identifyAgain({ cancellation = this.#run.life }: Ticket): Promise<void> {

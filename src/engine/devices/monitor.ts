@@ -65,10 +65,16 @@ export class Monitor {
     return this.#link.unbrokenSince;
   }
 
-  /** Samples on a fixed grid from now on. Zero is as fast as the line allows. */
-  sampleEvery(everyMs: number): void {
-    this.#nextSampleAt = this.#run.clock.now();
-    this.#sampling = { everyMs, origin: this.#nextSampleAt };
+  /**
+   * Samples on a fixed grid from now on. Zero is as fast as the line allows. With `shares`, a reading that has only
+   * just come is the first sample.
+   */
+  sampleEvery(everyMs: number, shares = false): void {
+    const origin = this.#run.clock.now();
+    const first = shares ? this.recent(origin - everyMs) : undefined;
+    first?.record();
+    this.#nextSampleAt = first ? origin + everyMs : origin;
+    this.#sampling = { everyMs, origin };
     this.replan();
   }
 
@@ -89,6 +95,11 @@ export class Monitor {
         else void this.#read();
       }),
     );
+  }
+
+  /** Takes a reading that came with something else as the latest. */
+  adopt(reading: Reading, at: number): void {
+    this.#share(this.toSample(reading, at));
   }
 
   /** The latest reading, if it has only just come and was requested at or after `since`. */

@@ -96,7 +96,7 @@ export abstract class OutputControl<M extends OutputModel = OutputModel, Driver 
     this.parts.onTrip(protection, "");
   }
 
-  /** With `likelyOff`, nothing has to settle unless the first reading says otherwise. */
+  /** With `likelyOff`, a reading that shows it off will do, however early it was taken. */
   protected async switchOff(cancellation: Cancellation, likelyOff = false): Promise<Sample> {
     const { run, bound, link, monitor } = this.parts;
     this.supervisor.expectOutput(undefined);
@@ -108,9 +108,12 @@ export abstract class OutputControl<M extends OutputModel = OutputModel, Driver 
         await this.command(cancellation, (ticket) => bound.driver.writeOutput(false, ticket));
       this.commandedAt = run.clock.now();
       const settledAt = this.settledAt("level");
-      let sample = await monitor.fresh(cancellation, likelyOff ? undefined : settledAt);
+      const found = likelyOff && !link.failing ? monitor.latest : undefined;
+      let sample =
+        found && !isOn(found.reading) ? found : await monitor.fresh(cancellation, likelyOff ? undefined : settledAt);
       if (isOn(sample.reading) && sample.at < settledAt) sample = await monitor.fresh(cancellation, settledAt);
       if (isOn(sample.reading)) continue;
+      sample.record();
       this.adoptOutput(false);
       return sample;
     }

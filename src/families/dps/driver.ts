@@ -120,7 +120,8 @@ class Dps implements Supply {
       const other = DPS_MODELS.find((model) => model.code === code);
       throw wrongInstrument(this.#context, this.#model.name, other ? `is a ${other.name}` : `has model code ${code}`);
     }
-    return { firmware: ((words[REGISTER.version] ?? 0) / 10).toFixed(1), modelConfirmed: true, details: {} };
+    const firmware = ((words[REGISTER.version] ?? 0) / 10).toFixed(1);
+    return { firmware, modelConfirmed: true, details: {}, reading: this.#readingIn(words) };
   }
 
   async inspect(ticket: Ticket): Promise<Inspection> {
@@ -137,7 +138,10 @@ class Dps implements Supply {
   }
 
   async read(ticket: Ticket): Promise<Reading> {
-    const words = await this.#context.station.send(this.#status, ticket);
+    return this.#readingIn(await this.#context.station.send(this.#status, ticket));
+  }
+
+  #readingIn(words: readonly number[]): Reading {
     const { decimals } = this.#model;
     const volts = (register: number): number => fromCounts(words[register] ?? 0, decimals.voltage);
     const amps = (register: number): number => fromCounts(words[register] ?? 0, decimals.current);

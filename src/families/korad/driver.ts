@@ -95,8 +95,8 @@ class Korad implements Supply {
   // volts take turns, since two replies that are alike must be checked for being one reply twice.
   async read(ticket: Ticket): Promise<Reading> {
     const { station } = this.#context;
-    const switchings = this.#switchings;
     const currentSet = await this.#steady(ASK.currentSet, ticket);
+    const switchings = this.#switchings;
     const voltageSet = await this.#steady(ASK.voltageSet, ticket);
     const current = await station.send(ASK.current, ticket);
     const voltage = await station.send(ASK.voltage, ticket);
@@ -120,7 +120,7 @@ class Korad implements Supply {
   async writeOutput(on: boolean, ticket: Ticket): Promise<void> {
     await this.#write(`OUT${Number(on)}`, ticket);
     this.#switchings++;
-    this.#witnesses.forget();
+    this.#witnesses.forget(this.#status.bytes.join());
   }
 
   #write(command: string, ticket: Ticket): Promise<void> {

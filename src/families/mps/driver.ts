@@ -121,7 +121,8 @@ class Mps implements Supply {
       return `${this.#float(OF_LEVEL[level].min)} to ${this.#float(OF_LEVEL[level].max)} ${UNIT_OF[level]}`;
     });
     const unconvincing = !LEVELS.every((level) => isLimit(this.#float(OF_LEVEL[level].max) ?? 0));
-    return { firmware: null, modelConfirmed: false, details: { "Own limits": ranges.join(", ") }, unconvincing };
+    const details = { "Own limits": ranges.join(", ") };
+    return { firmware: null, modelConfirmed: false, details, unconvincing, reading: this.#lastReading() };
   }
 
   async inspect(): Promise<Inspection> {
@@ -135,6 +136,10 @@ class Mps implements Supply {
 
   async read(ticket: Ticket): Promise<Reading> {
     await this.#refresh(ticket);
+    return this.#lastReading();
+  }
+
+  #lastReading(): Reading {
     const voltage = this.#float(REGISTER.voltage);
     const current = this.#float(REGISTER.current);
     const output = this.#words[REGISTER.output] !== 0;

@@ -53,6 +53,8 @@ export class Session {
   readonly #lineEnd: string;
   readonly #unit: UnitState;
   readonly #witnesses = new Witnesses();
+  /** Switching leaves these as they are. */
+  readonly #setPoints = new Witnesses();
   /** The bus knows a request again by its object. */
   readonly #requests = new Map<string, Request<string>>();
 
@@ -71,6 +73,7 @@ export class Session {
     const request = identityQuery(this.#lineEnd, names);
     const ask = (): Promise<string> => station.send(request, ticket);
     this.#witnesses.forget();
+    this.#setPoints.forget();
     this.#unit.remote = false;
     const identity = await this.#witnesses.steady("identity", ask);
     if (!isNamed(identity, names)) {
@@ -211,7 +214,8 @@ export class Session {
     await this.#letFinish(ticket);
     const read = (): Promise<string> =>
       this.#ask(text, `${use}${field}`, (line) => valueIn(line) !== undefined, ticket);
-    const line = await (use === "measured" ? read() : this.#witnesses.steady(text, read));
+    const witnesses = use === "setPoint" ? this.#setPoints : this.#witnesses;
+    const line = await (use === "measured" ? read() : witnesses.steady(text, read));
     replies?.set(text, line);
     return valueIn(line) as T;
   }

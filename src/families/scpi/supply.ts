@@ -20,8 +20,8 @@ export class ScpiSupply implements Supply {
   readonly #terms: SupplyTerms;
   readonly #name: string;
   readonly #session: Session;
-  /** True if the last reading showed the outputs independent, with this one on and so read again every second. */
-  #seenIndependent = false;
+  /** Set where a reading has shown the outputs independent since the last write. */
+  #seenIndependent: { on: boolean } | undefined;
 
   constructor(terms: SupplyTerms, context: DriverContext, channel: number) {
     this.#terms = terms;
@@ -30,7 +30,7 @@ export class ScpiSupply implements Supply {
   }
 
   identify(ticket: Ticket): Promise<Identity> {
-    this.#seenIndependent = false;
+    this.#seenIndependent = undefined;
     return this.#session.identify(ticket);
   }
 
@@ -38,9 +38,9 @@ export class ScpiSupply implements Supply {
   async read(ticket: Ticket): Promise<Reading> {
     const terms = this.#terms;
     const session = this.#session;
-    const { switchings } = session;
     const replies: Replies = new Map();
     const voltage = await session.measured(terms.measure.voltage, ticket, replies);
+    const { switchings } = session;
     const current = await session.measured(terms.measure.current, ticket, replies);
     const voltageSet = await session.setPoint(terms.voltage.get, ticket, replies);
     const currentSet = await session.setPoint(terms.current.get, ticket, replies);
@@ -48,7 +48,8 @@ export class ScpiSupply implements Supply {
     const output = await session.flag(terms.output.get, ticket, replies);
     const protection = terms.protect && { protection: output ? "none" : await this.#trip(ticket) };
     if (switchings !== session.switchings) return this.read(ticket);
-    this.#seenIndependent = output && terms.coupled !== undefined && session.flagIn(replies, terms.coupled) === false;
+    const independent = terms.coupled && session.flagIn(replies, terms.coupled) === false;
+    this.#seenIndependent = independent ? { on: output } : undefined;
     const power = voltage === null || current === null ? null : powerOf(voltage, current);
     const mode = output && limits === null ? null : modeOf(output, limits === true);
     return { voltage, current, power, voltageSet, currentSet, output, mode, ...protection };
@@ -59,7 +60,8 @@ export class ScpiSupply implements Supply {
   }
 
   async writeLevels(levels: Levels, ticket: Ticket): Promise<void> {
-    await this.#refuseIfCoupled(ticket);
+    // An output that is on is read every second. One that is off may not have been read for hours.
+    if (!this.#takeSeen()?.on) await this.#refuseIfCoupled(ticket);
     for (const level of LEVELS) {
       const value = levels[level];
       if (value !== undefined) await this.#session.write(this.#terms[level].set, ticket, this.#spell(level, value));
@@ -67,8 +69,8 @@ export class ScpiSupply implements Supply {
   }
 
   async writeOutput(on: boolean, ticket: Ticket): Promise<void> {
-    this.#seenIndependent = false;
-    if (on) await this.#refuseIfCoupled(ticket);
+    // Switching on always follows a reading.
+    if (!this.#takeSeen() && on) await this.#refuseIfCoupled(ticket);
     await this.#session.switch(this.#terms.output[on ? "on" : "off"], ticket);
   }
 
@@ -113,12 +115,16 @@ export class ScpiSupply implements Supply {
     return "none";
   }
 
+  #takeSeen(): { on: boolean } | undefined {
+    const seen = this.#seenIndependent;
+    this.#seenIndependent = undefined;
+    return seen;
+  }
+
   /** Coupled outputs follow each other, and together give twice what was set. */
   async #refuseIfCoupled(ticket: Ticket): Promise<void> {
     const { coupled } = this.#terms;
-    const known = this.#seenIndependent;
-    this.#seenIndependent = false;
-    if (!coupled || known || !(await this.#session.flag(coupled, ticket))) return;
+    if (!coupled || !(await this.#session.flag(coupled, ticket))) return;
     const what = "has its outputs in series or in parallel, where no ceiling would hold";
     throw new BenchseqError("REFUSED", `The supply of ${this.#name} ${what}. Make them independent at its panel.`);
   }
