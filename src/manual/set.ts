@@ -1,27 +1,84 @@
+import type { DeviceConfig } from "../bench/bench.js";
+import type { Bound } from "../bench/open-bench.js";
 import { Cancellation } from "../core/cancellation.js";
-import { BenchseqError } from "../core/errors.js";
+import { BenchseqError, invalidInput } from "../core/errors.js";
 import type { RunContext } from "../engine/context.js";
 import { Link } from "../engine/devices/link.js";
 import { Monitor, type Sample } from "../engine/devices/monitor.js";
+import { LoadControl } from "../engine/outputs/load-control.js";
+import type { OutputParts } from "../engine/outputs/output-control.js";
+import { RelayControl } from "../engine/outputs/relay-control.js";
 import { showLevel, tripIn } from "../engine/outputs/supervisor.js";
 import { SupplyControl } from "../engine/outputs/supply-control.js";
 import { type OffResult, switchOff } from "../engine/outputs/switch-off.js";
-import type { Level, Levels, Reading } from "../instruments/instrument.js";
+import type { Level, Load, LoadModel, Reading, Relays, RelaysModel, Supply } from "../instruments/instrument.js";
+import { type AnyLevels, checkedLevel } from "../instruments/levels.js";
+import { LOAD_LEVELS } from "../instruments/load.js";
+import { forbiddenPair } from "../instruments/relays.js";
 import { LEVELS, settable } from "../instruments/supply.js";
 import { type BenchAccess, type SupplyConfig, withPorts } from "./access.js";
+import type { OutputConfig } from "./off.js";
 
-export interface Wanted extends Levels {
+type Config<M> = DeviceConfig & { model: M };
+
+export interface Wanted extends AnyLevels {
   output?: boolean;
 }
 
 /** A change that was begun and not finished is followed by switching off. */
 export type SetResult = { reading: Reading } | { failure: unknown; off: OffResult };
 
-/**
- * Sets a supply through the same code as a run's `set` step, and leaves it so. It rejects only if nothing was written.
- */
+/** Gets what it needs to take a device as it was found. Throws if it may not be changed, or else gives the change. */
+type Change<Spec> = (
+  parts: Omit<OutputParts, "spec"> & { spec: Spec },
+  found: Sample,
+) => (life: Cancellation) => Promise<void>;
+
+// Each of these goes through the same code as a run's step, and leaves the device so. It rejects only if nothing was written.
+
 export async function setSupply(access: BenchAccess, spec: SupplyConfig, wanted: Wanted): Promise<SetResult> {
   for (const level of LEVELS) settable(spec, level, wanted[level] ?? 0);
+  return change(access, spec, (parts, found) => {
+    const bound = parts.bound as Bound<Supply>;
+    const control = new SupplyControl({ ...parts, bound });
+    adopt(control, found, wanted);
+    bound.driver.checkOwnLimits?.(wanted);
+    return (life) => control.set(wanted, life);
+  });
+}
+
+/** What a load was left at depends on its mode, so it is switched on only with a level. */
+export async function setLoad(access: BenchAccess, spec: Config<LoadModel>, wanted: Wanted): Promise<SetResult> {
+  const level = LOAD_LEVELS.find((each) => wanted[each] !== undefined);
+  if (!level) throw invalidInput(`${spec.name} is switched on only with a level. Give one, such as --current.`);
+  checkedLevel(spec, level, wanted[level] ?? 0);
+  return change(access, spec, (parts, { reading }) => {
+    const control = new LoadControl({ ...parts, bound: parts.bound as Bound<Load> });
+    const held = reading[`${level}Set`];
+    if (typeof held === "number") control.adopt(level, held);
+    control.adoptOutput(reading.output === true);
+    parts.monitor.observe(control.supervisor);
+    return (life) => control.set(wanted, life);
+  });
+}
+
+/** A relay that is not named stays as it is. */
+export async function setRelays(
+  access: BenchAccess,
+  spec: Config<RelaysModel>,
+  wanted: { on: readonly string[]; off: readonly string[] },
+): Promise<SetResult> {
+  return change(access, spec, (parts, { reading }) => {
+    const control = new RelayControl({ ...parts, bound: parts.bound as Bound<Relays> });
+    const kept = Object.keys(reading).filter((relay) => reading[relay] && !wanted.off.includes(relay));
+    const pair = forbiddenPair(spec.model, new Set([...kept, ...wanted.on]));
+    if (pair) throw new BenchseqError("REFUSED", `${spec.name} was left as it is: ${pair}. Add one of them to --open.`);
+    control.held.closed = kept;
+    return (life) => control.switch(wanted, life);
+  });
+}
+
+function change<Spec extends OutputConfig>(access: BenchAccess, spec: Spec, plan: Change<Spec>): Promise<SetResult> {
   return withPorts(access, [spec], async (open) => {
     const { clock, bench } = access;
     const life = new Cancellation(access.cancellation);
@@ -45,17 +102,16 @@ export async function setSupply(access: BenchAccess, spec: SupplyConfig, wanted:
       const reason = `${spec.name} tripped on ${protection}. Check the load, and the protection set in the supply.`;
       run.stop({ cause: "failed", reason });
     };
-    const control = new SupplyControl({ run, spec, bound, link, monitor, onTrip, expectsTrip: () => false });
 
     let begun = false;
     try {
       await link.greet();
-      adopt(control, await monitor.fresh(life), wanted);
-      bound.driver.checkOwnLimits?.(wanted);
+      const parts = { run, spec, bound, link, monitor, onTrip, expectsTrip: () => false };
+      const carryOut = plan(parts, await monitor.fresh(life));
       begun = true;
-      await control.set(wanted, life);
+      await carryOut(life);
       // Whoever stands at the bench must be able to press the output key.
-      await control.command(life, async (ticket) => bound.driver.release?.(ticket));
+      await link.use({ priority: "command", cancellation: life }, async (ticket) => bound.driver.release?.(ticket));
       const { reading } = await monitor.fresh(life);
       life.throwIfCancelled();
       return { reading };

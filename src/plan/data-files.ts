@@ -23,7 +23,13 @@ export class DataFiles {
   constructor(
     private readonly planPath: string,
     private readonly moved?: Moved,
+    private readonly topPlan = planPath,
   ) {}
+
+  /** This plan file's folder, as seen from that of the plan that was started. Empty if they are the same. */
+  get folder(): string {
+    return relative(dirname(resolve(this.topPlan)), dirname(this.planPath)).replaceAll("\\", "/");
+  }
 
   get all(): SourceFile[] {
     return [...this.#read.values()];

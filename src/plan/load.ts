@@ -6,7 +6,7 @@ import { bindPlan } from "./bind.js";
 import { allDocuments } from "./document.js";
 import { settleParams } from "./params.js";
 import type { Plan } from "./plan.js";
-import { readDocument } from "./read.js";
+import { firstPlaces, readDocument } from "./read.js";
 import { header } from "./schema/header.js";
 import { substitute } from "./variables.js";
 
@@ -24,10 +24,9 @@ export async function loadPlan(
     throw invalidInput(flaws.map((flaw) => ({ ...document.locate(["params", ...flaw.path]), message: flaw.message })));
   }
 
-  const written = (key: string): unknown => {
-    const value = (document.value as Record<string, unknown>)[key];
-    return document.tree ? substitute(value, new Map(Object.entries(params))).value : value;
-  };
+  const filled = (value: unknown): unknown =>
+    document.tree ? substitute(value, new Map(Object.entries(params))).value : value;
+  const written = (key: string): unknown => filled((document.value as Record<string, unknown>)[key]);
   const text = (key: string): string | null => {
     const value = written(key);
     return ["string", "number", "boolean"].includes(typeof value) ? String(value) : null;
@@ -45,6 +44,13 @@ export async function loadPlan(
       imports.delete(document.file.path);
       return [...imports.values()];
     },
+    tools: firstPlaces(
+      [...allDocuments(document)].flatMap((each) =>
+        each.mentions
+          .filter(({ key }) => key === "tool")
+          .map((tool) => (each === document ? { ...tool, written: String(filled(tool.written)) } : tool)),
+      ),
+    ),
     devices: document.devices,
     params,
     bind: (binding) => bindPlan(document, params, binding),

@@ -107,6 +107,8 @@ export interface Plan {
   file: SourceFile;
   /** Everything else that it imports or includes and, once it has been bound, its tables and pictures. */
   imports: readonly SourceFile[];
+  /** The tools that it is known to run, each with the first step that names it. */
+  tools: ReadonlyMap<string, Location>;
   devices: Readonly<Record<string, DeviceKind>>;
   params: Readonly<Record<string, ParamValue>>;
   /** Throws `INVALID_INPUT` with every problem that can be known before the run. */

@@ -41,7 +41,7 @@ function readDeclarations(file: PlanFile): Declarations & Pick<PlanDocument, "mi
   return { ...parseFile(declarations, { ...file, value: { ...written, devices } }), misdeclared, problems };
 }
 
-function firstPlaces(mentions: readonly Mention[]): Map<string, Location> {
+export function firstPlaces(mentions: readonly Mention[]): Map<string, Location> {
   const places = new Map<string, Location>();
   for (const { written, where } of mentions) if (!places.has(written)) places.set(written, where);
   return places;
@@ -53,6 +53,7 @@ export async function readDocument(
   moved?: Moved,
   trail: readonly string[] = [],
   known = new Map<string, Promise<Runnable>>(),
+  topPlan = path,
 ): Promise<Runnable> {
   const file = await readPlanFile(path);
   const declared = readDeclarations(file);
@@ -69,7 +70,7 @@ export async function readDocument(
     if (chain.length > MAX_INCLUDE_DEPTH) {
       throw invalidInput(`Includes nest deeper than the limit of ${MAX_INCLUDE_DEPTH}. Flatten them.`);
     }
-    const document = known.get(target) ?? readDocument(target, moved, chain, known);
+    const document = known.get(target) ?? readDocument(target, moved, chain, known, topPlan);
     known.set(target, document);
     return document;
   }
@@ -88,7 +89,7 @@ export async function readDocument(
       }
     }
   }
-  const files = new DataFiles(file.file.path, moved);
+  const files = new DataFiles(file.file.path, moved, topPlan);
   files.foresee(file.literals ?? []);
   return { ...file, ...declared, includes, files, problems };
 }

@@ -23,6 +23,7 @@ import type { FinishedRun } from "../record/result.js";
 import { loadSigningKey } from "../record/signing.js";
 import { calibrationWarnings } from "./calibration.js";
 import type { CommonOptions, RackOptions, RunOptions } from "./options.js";
+import { missingTools } from "./tools/missing.js";
 
 /** One unit under test, and all that its record will say of it. */
 export interface Unit {
@@ -201,6 +202,13 @@ export async function prepareUnits(
     const advice = 'This bench refuses to run then. Calibrate it, or set "overdueCalibration" to "warn".';
     for (const warning of warnings)
       problems.add({ file: displayPath(bench.file.path), message: `${warning} ${advice}` });
+  }
+  for (const { plan, resumes } of simulated ? [] : units) {
+    for (const { certain, ...problem } of missingTools(plan, bench)) {
+      // A resume may have the tool behind it.
+      if (certain && !resumes) problems.add(problem);
+      else if (!warnings.includes(formatProblem(problem))) warnings.push(formatProblem(problem));
+    }
   }
   problems.throwIfAny();
   const ports = simulated ? [] : busesOf(devices).map(({ port }) => port);

@@ -99,3 +99,18 @@ test.concurrent("groups export never overwrites", async ({ onTestFinished }) => 
   const save = () => benchseq(["groups", "export", "psu", "groups.json", "--sim"], { cwd }, onTestFinished);
   expect([(await save()).code, existsSync(join(cwd, "groups.json")), (await save()).code]).toEqual([0, true, 2]);
 });
+
+test.concurrent("selftest only reads unless told, and its trace from real ports replays", async ({
+  onTestFinished,
+}) => {
+  const { run } = await servedBench(onTestFinished);
+  const reading = await run("selftest", "psu", "--out", "read.json");
+  expect(reading).toMatchObject({ stdout: expect.stringMatching(/not tried +It takes set points/) });
+  const full = await run("selftest", "--nothing-connected", "--out", "full.json");
+  expect(full.stdout).toMatch(/held +It takes set points/);
+  expect(await run("selftest", "--out", "full.json")).toMatchObject({ code: 2 });
+  expect(await run("selftest", "--replay", "full.json")).toMatchObject({
+    code: 0,
+    stdout: expect.stringContaining("The replay matches the trace."),
+  });
+});

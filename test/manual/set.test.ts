@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { setSupply } from "../../src/manual/set.js";
+import { setLoad, setRelays, setSupply } from "../../src/manual/set.js";
 import { accessTo } from "./support.js";
 
 const max = { voltage: "15 V", current: "3 A" };
@@ -106,4 +106,38 @@ test("nothing is written to the wrong model", async () => {
   const miswired = { ...device("psu"), address: 2 };
   await expect(setSupply(access, miswired, ON)).rejects.toMatchObject({ code: "WRONG_INSTRUMENT" });
   expect(state("other").writes).toBe(0);
+});
+
+describe.each(["DL3021", "SDL1020X", "KEL103"])("a %s", (model) => {
+  function load() {
+    const { access, device, state } = accessTo({ sink: { model, max: { current: "2 A" } } });
+    return { set: (wanted) => setLoad(access, device("sink"), wanted), state: () => state("sink") };
+  }
+
+  test("is left on, changes level and mode, and never draws what was left in it", async () => {
+    const { set, state } = load();
+    expect(await set({ current: 1, output: true })).toMatchObject({ reading: { output: true, current: 1 } });
+    expect(await set({ current: 1.5 })).toMatchObject({ reading: { output: true, current: 1.5 } });
+    expect(await set({ resistance: 24 })).toMatchObject({ reading: { output: true, mode: "CR", resistanceSet: 24 } });
+    expect(state()).toMatchObject({ output: true, highestCurrent: 1.5, misuses: [] });
+  });
+
+  test("is not switched on without a level, or to draw more than its ceiling", async () => {
+    const { set, state } = load();
+    await expect(set({ output: true })).rejects.toThrow("only with a level");
+    await expect(set({ current: 3, output: true })).rejects.toThrow("ceiling");
+    expect((await set({ resistance: 1, output: true })).failure.message).toContain("ceiling");
+    expect(state().highestCurrent).toBe(0);
+  });
+});
+
+test("relays that are not named stay as they are, and exclusive ones are never closed together", async () => {
+  const board = { model: "relays", relays: { fan: 0, left: 1, right: 2 }, exclusive: [["left", "right"]] };
+  const { access, device, state } = accessTo({ board });
+  const set = (on, off = []) => setRelays(access, device("board"), { on, off });
+  await set(["fan", "left"]);
+  await expect(set(["right"])).rejects.toThrow("--open");
+  expect(state("board").relays).toEqual({ fan: true, left: true, right: false });
+  await set(["right"], ["left"]);
+  expect(state("board").relays).toEqual({ fan: true, left: false, right: true });
 });

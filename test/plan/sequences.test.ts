@@ -26,7 +26,9 @@ const PLANS = {
   "acceptance.json": ["Current at 13.2 V", 1, 1.32],
   "blower.json": ["Limits current", 1, "CC"],
   "blower.ts": ["Pressure per watt", 1, expect.closeTo(110 / 14.4, 1)],
+  "board/flash.json": ["Firmware version", 1, "1.4.2"],
   "burn-in.json": ["Warm current", 48, 1.2],
+  "converter/efficiency.ts": ["Efficiency at full load", 1, expect.closeTo(91.1, 0)],
   "crossover.ts": ["Crossover voltage", 1, 8.25],
   "leak/pressure-decay.ts": ["Leak rate", 1, expect.closeTo(13.3, -0.5)],
   "lot/plan.json": ["Rated current", 1, 1.2],
@@ -51,6 +53,15 @@ test("the leak test fails a housing that leaks", async () => {
   const files = { "bench.json": textOf("leak/bench.json").replace('"30 min"', '"8 min"') };
   const run = await simulate(join(SEQUENCES, "leak/pressure-decay.ts"), ["--bench", "bench.json"], files);
   expect(run).toMatchObject({ code: 1, reason: expect.stringContaining("Leak rate") });
+});
+
+test.each([
+  ["converter/efficiency.ts", '"93 %"', '"85 %"', "Efficiency at full load"],
+  ["board/flash.json", "firmware 1.4.2", "firmware 1.4.20", "Firmware version"],
+])("%s fails a unit that has %s changed to %s", async (plan, good, bad, check) => {
+  const files = { "bench.json": textOf(join(plan, "../bench.json")).replace(good, bad) };
+  const run = await simulate(join(SEQUENCES, plan), ["--bench", "bench.json"], files);
+  expect(run).toMatchObject({ code: 1, reason: expect.stringContaining(check) });
 });
 
 const inDocs = [

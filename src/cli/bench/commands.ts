@@ -42,7 +42,7 @@ function addSetUpCommands(program: Command): void {
   program
     .command("scan")
     .description("Find the instruments on a port, and print a bench file for them; it only reads")
-    .argument("<port>", "a serial port, or tcp://host:port; with --sim, also a bus's name")
+    .argument("<port>", "a serial port, tcp://host:port or modbus-tcp://host:port; with --sim, also a bus's name")
     .option("--addresses <list>", "such as 1-32 or 1,4,10-12", "1-8")
     .option("--baud <rates...>", "one or more, such as 9600,19200 (default: 9600)")
     .option("--timeout <duration>", "how long to wait for each reply; Bluetooth needs about 3s")
@@ -57,7 +57,7 @@ function addSetUpCommands(program: Command): void {
 }
 
 function addManualCommands(program: Command): void {
-  onBench(program, "read", "Read instruments; it changes nothing")
+  onBench(program, "read", "Read instruments; it changes nothing but a meter's function and range")
     .argument("[device...]", "only these (default: all)")
     .option("--watch", "keep reading until Ctrl-C")
     .addOption(new Option("--every <duration>", "watch at this interval (default: 1s)").implies({ watch: true }))
@@ -65,18 +65,30 @@ function addManualCommands(program: Command): void {
     .addHelpText("after", examples("benchseq read", "benchseq read psu --watch --json"))
     .action(async (devices, options) => (await import("./read.js")).read(devices, options));
 
-  onBench(program, "set", "Set a supply within the bench's ceilings; the one command that may leave an output on")
-    .argument("<device>", "a supply of the bench")
+  onBench(program, "set", "Set a supply, a load or relays; the one command that may leave an output on")
+    .argument("<device>", "a supply, a load or a relay board of the bench")
     .option("--voltage <quantity>", "such as 12V")
     .option("--current <quantity>", "such as 500mA")
+    .option("--resistance <quantity>", "for a load: such as 10ohm")
+    .option("--power <quantity>", "for a load: such as 5W")
+    .option("--close <relays...>", "for a relay board: the relays to close")
+    .option("--open <relays...>", "for a relay board: the relays to open, which comes first")
     .addOption(new Option("--output <state>", "switch the output").choices(["on", "off"]))
     .addOption(new Option("--on", "short for --output on").conflicts(["off", "output"]))
     .addOption(new Option("--off", "short for --output off").conflicts("output"))
-    .addHelpText("after", examples("benchseq set psu --voltage 5V --current 500mA --on", "benchseq set psu --off"))
+    .addHelpText(
+      "after",
+      examples(
+        "benchseq set psu --voltage 5V --current 500mA --on",
+        "benchseq set load --current 1A --on",
+        "benchseq set board --close fan --open pump",
+        "benchseq set psu --off",
+      ),
+    )
     .action(async (device, options) => (await import("./set.js")).set(device, options));
 
-  onBench(program, "off", "Switch every supply off and read it back; exit 4 if one is unconfirmed")
-    .argument("[device...]", "only these (default: every supply)")
+  onBench(program, "off", "Switch every load, supply and relay off and read it back; exit 4 if one is unconfirmed")
+    .argument("[device...]", "only these (default: all)")
     .addHelpText("after", examples("benchseq off", "benchseq off psu --bench rack.json"))
     .action(async (devices, options) => (await import("./off.js")).off(devices, options));
 }

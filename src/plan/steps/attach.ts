@@ -3,7 +3,8 @@ import { quote } from "../../core/text.js";
 import { label } from "../../input/fields.js";
 import { defineStep } from "./contract.js";
 
-type Attach = { do: "attach"; file: string; name: string };
+/** `folder` is that of an included plan, relative to the plan that was started. */
+type Attach = { do: "attach"; file: string; name: string; folder?: string };
 
 export const attach = defineStep({
   description: "Copies a file into the record.",
@@ -19,7 +20,8 @@ export const attach = defineStep({
       const advice = "Name a file in the plan's folder or in a tool's cwd, relative to that folder.";
       checker.flag(["file"], `${quote(input.file)} leads outside its folder. ${advice}`);
     }
-    return { do: "attach", file, name: input.name || posix.basename(file) };
+    const folder = checker.around.files?.folder;
+    return { do: "attach", file, name: input.name || posix.basename(file), ...(folder && { folder }) };
   },
   words: ({ name, file }) => `Attach ${name || file}`,
   drives: "nothing",

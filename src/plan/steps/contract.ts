@@ -18,7 +18,7 @@ export interface Definition<Keys extends z.ZodRawShape, Action> {
   keys: Keys;
   /** What to say of a required key, where "missing" would leave the author wondering. */
   ifMissing?: Record<string, string>;
-  /** The key that names a file, which is looked for before the run. In a script it is the call's first argument. */
+  /** The key that names a file or a tool, which is looked for before the run. In a script it is the call's first argument. */
   file?: string;
   /** Checks values whose spelling the keys' schemas lose. */
   checkWritten?(step: Written, checker: Checker): void;

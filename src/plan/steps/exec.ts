@@ -28,6 +28,7 @@ export const exec = defineStep({
     as: name.optional().describe("The variable that holds its standard output, trimmed."),
     onFail,
   },
+  file: "tool",
   compile(input, checker): Exec | undefined {
     const { tool, args = [], as = null, onFail = checker.around.onFail } = input;
     for (const [index, argument] of args.entries()) {

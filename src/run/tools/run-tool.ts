@@ -1,15 +1,14 @@
 import { spawn } from "node:child_process";
-import { existsSync } from "node:fs";
 import type { Readable } from "node:stream";
 import type { ToolConfig } from "../../bench/bench.js";
 import type { Cancellation } from "../../core/cancellation.js";
 import type { Timer } from "../../core/clock.js";
-import { BenchseqError, messageOf, systemCode } from "../../core/errors.js";
+import { BenchseqError, messageOf } from "../../core/errors.js";
 import { relaxedClock } from "../../core/real-clock.js";
-import { quote } from "../../core/text.js";
 import type { ToolRun } from "../../engine/steps/outside.js";
 import type { Guard } from "../guard/client.js";
 import { endLeftovers, endTool, groupTool } from "./end-tool.js";
+import { whyNotStartable } from "./missing.js";
 import type { Secrets } from "./secrets.js";
 
 /** Of each stream, this much of the start is kept, and as much of the end. */
@@ -110,16 +109,8 @@ export function runTool(launch: Launch, until: Cancellation): Promise<ToolRun> {
     });
   });
   return ran.catch((error) => {
-    throw new BenchseqError("REFUSED", `The tool ${launch.name} could not be started. ${whyNot(error, launch)}`);
+    const { name } = launch;
+    const why = whyNotStartable(name, tool) ?? `${messageOf(error)}. Check tools.${name}.command in the bench file.`;
+    throw new BenchseqError("REFUSED", `The tool ${name} could not be started. ${why}`);
   });
-}
-
-function whyNot(error: unknown, { name, tool: { command, cwd } }: Launch): string {
-  if (!existsSync(cwd)) return `There is no folder ${cwd}. Correct tools.${name}.cwd in the bench file.`;
-  const program = quote(command[0]);
-  const reasons: Record<string, string> = {
-    ENOENT: `The program ${program} was not found. Install it, or correct`,
-    EACCES: `${program} may not be run. Make it executable, or put its interpreter first in`,
-  };
-  return `${reasons[systemCode(error) ?? ""] ?? `${messageOf(error)}. Check`} tools.${name}.command in the bench file.`;
 }

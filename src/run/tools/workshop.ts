@@ -95,9 +95,12 @@ export class Workshop implements Outside {
     await this.#copying;
   }
 
-  async #attach({ file, name }: CommandOf<"attach">, stop: Cancellation): ReturnType<Outside["attach"]> {
+  async #attach(command: CommandOf<"attach">, stop: Cancellation): ReturnType<Outside["attach"]> {
+    const { file, name, folder = "" } = command;
     const { bench, unit, record, simulated, warn } = this.#options;
-    const folders = [...new Set([planFolderOf(unit), ...[...bench.tools.values()].map(({ cwd }) => cwd)])];
+    const folders = [
+      ...new Set([resolve(planFolderOf(unit), folder), ...[...bench.tools.values()].map(({ cwd }) => cwd)]),
+    ];
     const path = await findFile(file, folders);
     const wanted = /^\.[a-z]\w*$/i.test(extname(name)) ? name : basename(file);
     if (path) return record === undefined ? undefined : copyIn(path, wanted, record, stop);

@@ -1,7 +1,7 @@
 import { existsSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test, vi } from "vitest";
-import { resumeRuns } from "../../../src/library.js";
+import { resumeRuns, runRack } from "../../../src/library.js";
 import { verifyRecord } from "../../../src/record/verify.js";
 import { startBenchseq } from "../../support/cli.js";
 import { eventsIn, isRunning } from "../support.js";
@@ -71,9 +71,71 @@ test("a flood is cut, a child that holds the pipe is ended, and secrets stay out
   await gone([Number.parseInt(errors, 10)]);
 });
 
-test("a program that is not there is an error, and no failure of the unit", async (context) => {
-  const { run } = station(context, [{ do: "exec", tool: "x" }], { tools: { x: { command: ["./absent"] } } });
+test.for([
+  [[{ do: "exec", tool: "x" }], "./absent"],
+  [{ params: { tool: "x" }, steps: [{ do: "exec", tool: "${tool}" }] }, "benchseq-no-such-program"],
+  [script('await test.exec("x");'), "./absent"],
+  [[{ do: "include", plan: "inner.json" }], "./absent"],
+])("a program that is not there is found before the run: %j", async ([plan, program], context) => {
+  const tools = { x: { command: [program] }, unused: { command: ["./absent"] } };
+  const { run, folder } = station(context, plan, { tools }, { "inner.json": { steps: [{ do: "exec", tool: "x" }] } });
+  const error = await run().catch((thrown) => thrown);
+  expect(error).toMatchObject({ code: "INVALID_INPUT", problems: [{ line: expect.any(Number) }] });
+  expect(error.message).toContain("tools.x.command");
+  expect(existsSync(join(folder, "reports"))).toBe(false);
+  expect((await run({ sim: true })).verdict).toBe("pass");
+});
+
+test("one that an earlier tool might have built is an error at its step, and no failure of the unit", async (context) => {
+  const steps = ["echo", "x"].map((tool) => ({ do: "exec", tool }));
+  const { run } = station(context, steps, { tools: { ...ECHO.tools, x: { command: ["./absent"] } } });
   expect(await run()).toMatchObject({ verdict: "error", reason: expect.stringContaining("tools.x.command") });
+});
+
+const NOTE_SERIAL = node("const [, slot, dut] = process.argv; fs.writeFileSync(`${slot}.log`, dut); console.log(dut)");
+const FLASH_AND_KEEP = [
+  { do: "exec", tool: "flash", args: ["slot-${slot}", "${dut}"], as: "said" },
+  { do: "check", value: "${said}", equals: "${dut}" },
+  { do: "attach", file: "slot-${slot}.log" },
+];
+const RACK = { tools: { flash: NOTE_SERIAL }, slots: { A: {}, B: {} } };
+const attachedIn = (record, slot) => readFileSync(join(record, `attachments/slot-${slot}.log`), "utf8");
+
+test("in a rack, each unit has its own run of a tool, its output and its file", async (context) => {
+  const { folder } = station(context, FLASH_AND_KEEP, RACK);
+  const slots = { A: "SN-1", B: "SN-2" };
+  const runs = await runRack({ plan: join(folder, "plan.json"), out: join(folder, "reports"), slots });
+  expect(runs.map(({ verdict, record, slot }) => [verdict, attachedIn(record, slot)])).toEqual([
+    ["pass", "SN-1"],
+    ["pass", "SN-2"],
+  ]);
+});
+
+test("a schedule runs tools", async (context) => {
+  const jobs = [{ name: "Flash", cron: "* * * * * *", plan: "plan.json", slots: { A: "SN-1" } }];
+  const { folder } = station(context, FLASH_AND_KEEP, RACK, { "schedule.json": { jobs } });
+  const env = { ...process.env, BENCHSEQ_STATE_DIR: join(folder, "state") };
+  const scheduler = startBenchseq(["schedule", "schedule.json"], { cwd: folder, env }, context.onTestFinished);
+  await scheduler.until(() => /\bpass\b/i.test(scheduler.seen.stdout + scheduler.seen.stderr));
+  scheduler.child.kill("SIGTERM");
+  await scheduler.exited;
+  const [first] = readdirSync(join(folder, "reports")).filter((name) => name.includes("SN-1"));
+  expect(attachedIn(join(folder, "reports", first), "A")).toBe("SN-1");
+});
+
+test("an included plan attaches from its own folder, also after a resume", async (context) => {
+  const inner = {
+    steps: [
+      { do: "dwell", for: "300 ms" },
+      { do: "attach", file: "notes.txt" },
+    ],
+  };
+  const files = { "parts/inner.json": inner, "parts/notes.txt": "inner", "notes.txt": "outer" };
+  const { run } = station(context, [{ do: "include", plan: "parts/inner.json" }], {}, files);
+  const stop = new AbortController();
+  const first = await run({ signal: stop.signal, onEvent: (event) => event.do === "dwell" && stop.abort() });
+  const [{ record }] = await resumeRuns([first.record]);
+  expect(readFileSync(join(record, "attachments/notes.txt"), "utf8")).toBe("inner");
 });
 
 test.for(["SIGINT", "SIGKILL", "timeout"])("%s ends a tool and its child", async (how, context) => {
