@@ -51,6 +51,11 @@ export class Database {
     });
   }
 
+  /** Fails every query that is under way. The server undoes their transactions. */
+  hangUp(): void {
+    for (const socket of this.#sockets) socket.destroy();
+  }
+
   async close(): Promise<void> {
     await this.#pool.end();
     // A login that was given up, or a server that has gone silent, would keep the process alive.

@@ -173,6 +173,7 @@ test("if the server dies half-way through a record, none of it stays, and --watc
   expect(await rowsIn(url)).toEqual({ runs: 10, checks: 10, files: 20 });
   watch.child.kill("SIGTERM");
   expect(await watch.exited).toMatchObject({ code: 0, stderr: expect.not.stringContaining(PASSWORD) });
+  expect(watch.seen.stderr.match(/is not available/g)).toHaveLength(1);
 });
 
 test("the manual's roles: a station can only add, a reader only read, and its queries work", async (context) => {

@@ -10,6 +10,8 @@ import { stderr, stdout } from "../output.js";
 import { openFolder } from "./source.js";
 
 const WATCH_MS = 2000;
+/** After Ctrl-C, for the records that are on their way. */
+const FINISH_MS = 3000;
 
 export async function push(given: string | undefined, { to, watch }: { to: string; watch?: boolean }): Promise<void> {
   const address = readAddress(to, process.env);
@@ -38,9 +40,9 @@ export async function push(given: string | undefined, { to, watch }: { to: strin
 
 async function keepPushing(pusher: Pusher): Promise<void> {
   const stop = new AbortController();
-  // A second signal ends the process at once, which loses nothing either.
   for (const name of ["SIGINT", "SIGTERM"]) process.once(name, () => stop.abort());
   const { signal } = stop;
+  signal.onabort = () => setTimeout(() => pusher.database.hangUp(), FINISH_MS).unref();
   let trouble: string | undefined;
   for (let first = true; !signal.aborted; first = false) {
     const round = await pusher.round(signal);
@@ -50,9 +52,11 @@ async function keepPushing(pusher: Pusher): Promise<void> {
     if (first) stderr.line(printable(`Watching ${pusher.catalogue.root}. Ctrl-C stops this, and no run.`));
     if (trouble && !failure) stderr.line("The database is back.");
     tell(round, first && !failure);
-    if (failure && failure.message !== trouble)
+    // One outage goes by several names: cut off, refused, starting up.
+    const kind = failure?.code === "LINK" ? failure.code : failure?.message;
+    if (failure && kind !== trouble && !signal.aborted)
       stderr.line(printable(`${failure.message} Trying again until it works.`));
-    trouble = failure?.message;
+    trouble = kind;
     await sleep(WATCH_MS, undefined, { signal }).catch(() => {});
   }
 }

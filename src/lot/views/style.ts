@@ -13,6 +13,7 @@ export const LOT_STYLE: string = `
 .low, .stands-out { color: #b3261e; font-weight: 700; white-space: nowrap; }
 #capability td { overflow-wrap: break-word; }
 #capability td:first-child { overflow-wrap: anywhere; min-width: 11em; }
+#capability td:nth-child(2) { min-width: 8em; }
 .block { margin-top: 14px; padding-top: 10px; border-top: 1px solid var(--rule); break-inside: avoid; }
 .figures { display: flex; flex-wrap: wrap; gap: 0 1.4em; color: var(--soft); }
 .figures b { color: var(--ink); }
