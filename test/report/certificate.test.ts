@@ -7,6 +7,7 @@ import { sha256OfFile } from "../../src/record/contents.js";
 import { verifyRecord } from "../../src/record/verify.js";
 import { certificatePage } from "../../src/report/certificate/page.js";
 import { statementOf } from "../../src/report/certificate/statement.js";
+import { measure } from "../lot/support.js";
 import { benchseq } from "../support/cli.js";
 import { need } from "../support/tools.js";
 import { useChromium } from "./browser.js";
@@ -35,6 +36,14 @@ test("a certificate gives identity, values, calibration and the record's hash, a
   ];
   for (const fact of facts) expect(text).toContain(fact);
   expect((await verifyRecord(record)).intact).toBe(true);
+});
+
+test("a curve's point says where it lies, and a measurement that it was not judged", async () => {
+  const point = check(1, 12, { name: "Load line", curve: "Load line", expected: "11.88 V to 12.12 V at 1.50 A" });
+  const text = words(await pageOf(await sealed([start(), point, measure("Firmware", "1.10"), end(4, "pass")])));
+  expect(text).toMatch(
+    /Load line \(at 1\.50 A\) +12\.00 V +11\.88 to 12\.12 V +✓ pass +Firmware +1\.10 +– +not judged/,
+  );
 });
 
 test.each([

@@ -1,4 +1,5 @@
 import type { VNode } from "preact";
+import { Headings } from "../../report/views/parts.js";
 
 interface TableProps<Item> {
   /** A heading that ends in ">" stands over numbers. */
@@ -12,15 +13,7 @@ export function Table<Item>({ headings, items, most, row }: TableProps<Item>): V
   return (
     <div class="scroll">
       <table>
-        <thead>
-          <tr>
-            {headings.map((heading) => (
-              <th scope="col" class={heading.endsWith(">") ? "n" : undefined}>
-                {heading.replace(/>$/, "")}
-              </th>
-            ))}
-          </tr>
-        </thead>
+        <Headings headings={headings} />
         <tbody>
           {items.slice(0, most).map(row)}
           {items.length > most && (
