@@ -9,7 +9,7 @@ import { Catalogue } from "../record/catalogue.js";
 import { readEnding } from "../record/entry.js";
 import { RESULT_FILE } from "../record/result.js";
 import { REPORT_FILE } from "../report/files.js";
-import { type Access, guardAccess } from "./access.js";
+import { type Access, guardAccess, NO_SCRIPTS, OWN_SCRIPT } from "./access.js";
 import { DatabaseShelf } from "./database-shelf.js";
 import { FolderShelf } from "./folder-shelf.js";
 import { Followers, MOST_FOLLOWED } from "./followers.js";
@@ -21,9 +21,6 @@ import { dashboardLotPage } from "./views/lot.js";
 import { withNavigation } from "./views/navigation.js";
 import { REFRESH_PATH, REFRESH_SCRIPT } from "./views/page.js";
 
-/** For what comes from a record, which anyone who can write to the folder may have put there. */
-const NO_SCRIPTS = "default-src 'none'; style-src 'unsafe-inline'; img-src data:; base-uri 'none'; form-action 'self'";
-const OWN_SCRIPT = { "Content-Security-Policy": `${NO_SCRIPTS}; script-src 'self'; connect-src 'self'` };
 const LOT_SCRIPT = {
   "Content-Security-Policy": `${NO_SCRIPTS}; script-src 'sha256-${createHash("sha256").update(POINT_SCRIPT).digest("base64")}'`,
 };
@@ -41,14 +38,6 @@ export function dashboardApp(records: Catalogue | Archive, access: Access): Hono
   const followers = new Followers();
   const app = new Hono();
 
-  app.use((context, next) => {
-    context.header("Content-Security-Policy", NO_SCRIPTS);
-    context.header("X-Content-Type-Options", "nosniff");
-    context.header("X-Frame-Options", "DENY");
-    context.header("Referrer-Policy", "no-referrer");
-    context.header("Cache-Control", "no-store");
-    return next();
-  });
   app.use(guardAccess(access));
 
   app.get(REFRESH_PATH, (context) => context.body(REFRESH_SCRIPT, 200, { "Content-Type": "text/javascript" }));

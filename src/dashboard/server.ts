@@ -1,25 +1,11 @@
-import { randomBytes } from "node:crypto";
 import { once } from "node:events";
-import { createServer } from "node:http";
-import { type AddressInfo, isIPv6 } from "node:net";
-import { hostname } from "node:os";
-import { getRequestListener } from "@hono/node-server";
-import { invalidInput, messageOf, systemCode } from "../core/errors.js";
 import type { Archive } from "../database/archive.js";
 import { Catalogue } from "../record/catalogue.js";
-import { isLoopback } from "./access.js";
 import { dashboardApp } from "./app.js";
+import { type Address, listen } from "./listen.js";
 
-const SHORTEST_TOKEN = 12;
-
-export interface DashboardOptions {
+export interface DashboardOptions extends Address {
   records: Catalogue | Archive;
-  host: string;
-  port: number;
-  /** Made up if it is needed and not given. */
-  token?: string;
-  /** Further names by which browsers reach this computer. */
-  names: readonly string[];
 }
 
 export interface Dashboard {
@@ -32,24 +18,10 @@ export interface Dashboard {
 
 /** Throws `INVALID_INPUT` if the address cannot be used. */
 export async function startDashboard(options: DashboardOptions): Promise<Dashboard> {
-  const { records, host, port } = options;
-  const exposed = !isLoopback(host);
-  const token = options.token ?? (exposed ? randomBytes(18).toString("base64url") : undefined);
-  if (token !== undefined && token.length < SHORTEST_TOKEN) {
-    throw invalidInput(`A token needs at least ${SHORTEST_TOKEN} characters. Leave it out to have one made.`);
-  }
-  const names = exposed ? [...options.names, host, hostname(), `${hostname()}.local`] : options.names;
-  const app = dashboardApp(records, { exposed, names, token });
-  const server = createServer(getRequestListener(app.fetch, { overrideGlobalObjects: false }));
-  try {
-    await once(server.listen(port, host), "listening");
-  } catch (error) {
-    if (systemCode(error) === "EADDRINUSE") throw invalidInput(`Port ${port} is in use. Choose another with --port.`);
-    throw invalidInput(`Cannot listen on ${host}, port ${port} (${messageOf(error)}). Check --host and --port.`);
-  }
-  const query = token === undefined ? "" : `?token=${encodeURIComponent(token)}`;
+  const { records } = options;
+  const { url, exposed, server } = await listen(options, (access) => dashboardApp(records, access));
   return {
-    url: `http://${nameInUrl(host)}:${(server.address() as AddressInfo).port}/${query}`,
+    url,
     root: records instanceof Catalogue ? records.root : records.database.name,
     exposed,
     async close() {
@@ -59,9 +31,4 @@ export async function startDashboard(options: DashboardOptions): Promise<Dashboa
       await closed;
     },
   };
-}
-
-function nameInUrl(host: string): string {
-  if (["", "0.0.0.0", "::"].includes(host)) return hostname();
-  return isIPv6(host) ? `[${host}]` : host;
 }

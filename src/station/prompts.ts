@@ -13,9 +13,11 @@ export interface OpenPrompt {
   shown(): void;
 }
 
+type Waiting = OpenPrompt & { settle(answer: string): void; giveUp(): void };
+
 /** The questions that wait for an answer, oldest first. */
 export class Prompts {
-  readonly #open = new Map<string, OpenPrompt & { settle(answer: string): void; giveUp(): void }>();
+  readonly #open = new Map<string, Waiting>();
   readonly #changed: () => void;
   #deserted = false;
 
@@ -45,24 +47,32 @@ export class Prompts {
 
   /** Throws a `Refusal`. An answer that cannot be read leaves the question open. */
   answer(id: string, answer: string): void {
-    const prompt = this.#open.get(id);
-    if (!prompt) throw new Refusal("state", "That question is not open any more.");
+    const prompt = this.#named(id);
     const { question } = prompt;
     const read = readAnswer(answer, question);
     const takesDefault = answer === "" && question.default !== undefined;
-    if ("problem" in read && !takesDefault) {
-      prompt.problem = read.problem;
-      this.#changed();
-      throw new Refusal("input", read.problem);
-    }
+    if ("problem" in read && !takesDefault) this.doubt(id, read.problem);
     prompt.settle(answer);
     this.#close(id);
+  }
+
+  /** Refuses an answer, and shows why beside the question. */
+  doubt(id: string, problem: string): never {
+    this.#named(id).problem = problem;
+    this.#changed();
+    throw new Refusal("input", problem);
   }
 
   /** Nobody is left to answer. Every question, open or still to come, takes its default or fails. */
   desert(): void {
     this.#deserted = true;
     for (const { giveUp } of this.#open.values()) giveUp();
+  }
+
+  #named(id: string): Waiting {
+    const prompt = this.#open.get(id);
+    if (!prompt) throw new Refusal("state", "That question is not open any more.");
+    return prompt;
   }
 
   #close(id: string): void {

@@ -1,8 +1,10 @@
+import { request } from "node:http";
 import { join } from "node:path";
+import { text } from "node:stream/consumers";
 import { onTestFinished } from "vitest";
 import { Station } from "../../src/station/station.js";
 import { AT_12_V, MAX, ON, planFiles } from "../engine/support.js";
-import { eventually } from "../support/cli.js";
+import { eventually, startBenchseq } from "../support/cli.js";
 import { scratch } from "../support/files.js";
 
 export const PSU = { model: "DPM8605", protocol: "modbus", max: MAX };
@@ -59,4 +61,29 @@ export async function openStation(setup = {}, { folder = scratch(stationFiles(se
   }
   const verdicts = () => results.map(({ slot, dut, verdict }) => [slot, dut, verdict].filter(Boolean).join(" "));
   return { station, folder, out, results, messages, slot, idle, asked, answer, scan, verdicts };
+}
+
+export const TOKEN = "a-token-for-the-tests";
+
+/** The built command with its page, on the simulator. */
+export async function servedStation(files, args = ["--port", "0"]) {
+  const cwd = scratch(files);
+  const env = { ...process.env, BENCHSEQ_TOKEN: TOKEN };
+  const run = startBenchseq(["station", "plan.json", "--sim", ...args], { cwd, env });
+  const [link] = await run.until(() => /^http:\S+$/m.exec(run.seen.stdout));
+  const { port } = new URL(link);
+  /** As a program would ask. A body makes it a POST, and a header that is null is left out. */
+  function call(path, body, more = {}) {
+    const headers = Object.entries({ authorization: `Bearer ${TOKEN}`, ...more }).filter(([, value]) => value !== null);
+    const options = { host: "127.0.0.1", port, path, method: body === undefined ? "GET" : "POST", agent: false };
+    return new Promise((resolve, reject) => {
+      request({ ...options, headers: Object.fromEntries(headers) }, async (response) =>
+        resolve({ status: response.statusCode, headers: response.headers, text: await text(response) }),
+      )
+        .on("error", reject)
+        .end(typeof body === "object" ? JSON.stringify(body) : body);
+    });
+  }
+  const state = async () => JSON.parse((await call("/api/state")).text);
+  return { ...run, cwd, link, port, call, state };
 }

@@ -3,6 +3,7 @@ import { isatty } from "node:tty";
 import { EXIT } from "../../record/exit-code.js";
 import type { FinishedRun } from "../../record/result.js";
 import type { RunOptions } from "../../run/options.js";
+import type { Page } from "../../station/page/host.js";
 import { shiftText } from "../../station/state.js";
 import { onlyRefusal, Station } from "../../station/station.js";
 import { type Output, stderr, stdout } from "../output.js";
@@ -14,7 +15,14 @@ import { stopSignal } from "../signals.js";
 import { Scanner } from "./scanner.js";
 import { screen } from "./screen.js";
 
-export async function station(plan: string, flags: Flags): Promise<void> {
+interface StationFlags extends Flags {
+  port?: number;
+  host: string;
+  token?: string;
+  allowHost?: string[];
+}
+
+export async function station(plan: string, flags: StationFlags): Promise<void> {
   const display = await Display.on(stderr);
   try {
     await conduct(plan, flags, display);
@@ -23,8 +31,8 @@ export async function station(plan: string, flags: Flags): Promise<void> {
   }
 }
 
-async function conduct(plan: string, flags: Flags, display: Display): Promise<void> {
-  const say = (text: string): void => display.message(text);
+async function conduct(plan: string, flags: StationFlags, display: Display): Promise<void> {
+  const say = (text: string): void => void (stderr.congested || display.message(text));
   const signal = stopSignal(say);
   const stopped = once(signal, "abort");
   const slots = flags.slot?.map((given) => given.split(/=(.*)/s).map((part) => part.trim()));
@@ -32,7 +40,7 @@ async function conduct(plan: string, flags: Flags, display: Display): Promise<vo
   const station = await Station.prepare({
     ...options,
     slots: slots?.map(([name = ""]) => name),
-    attended: isatty(0),
+    attended: isatty(0) || flags.port !== undefined,
     onTrace: flags.trace ? (line) => display.trace(line) : undefined,
   });
   say(benchLine(station.prepared, flags));
@@ -47,9 +55,13 @@ async function conduct(plan: string, flags: Flags, display: Display): Promise<vo
     },
   });
 
+  // A port that is taken must show before anything is sent to the bench.
+  const page = await openPage(station, flags, say);
   let scanner: Scanner | undefined;
   try {
     await station.open();
+    if (page) (flags.json ? { line: say } : resultLines(display)).line(page.url);
+    if (page?.exposed) say("Whoever has this link can power the bench. The traffic is not encrypted.");
     void stopped.then(() => station.abort(signal.reason));
     const input = new Scanner(station, {
       input: process.stdin,
@@ -62,10 +74,10 @@ async function conduct(plan: string, flags: Flags, display: Display): Promise<vo
     display.view = (units) => screen(station.state, units, input.lines(stderr), stderr);
     say(`Ready for ${station.state.plan}. Scan ${station.slotNames.length > 1 ? "a slot, then its" : "a"} unit.`);
     for (const [slot, first] of slots ?? [[undefined, dut]]) if (first) station.start(first, slot).catch(onlyRefusal);
-    await Promise.race([stopped, input.ended]);
+    await (page ? stopped : Promise.race([stopped, input.ended]));
   } finally {
     scanner?.close();
-    await station.close();
+    await station.close().finally(() => page?.close());
   }
   display.end();
   await results.saved();
@@ -74,15 +86,26 @@ async function conduct(plan: string, flags: Flags, display: Display): Promise<vo
   process.exitCode = unsafe.length > 0 ? EXIT.outputUnconfirmed : exitCode;
 }
 
+async function openPage(station: Station, flags: StationFlags, say: (text: string) => void): Promise<Page | undefined> {
+  const { port, host, token, allowHost: names = [] } = flags;
+  if (port === undefined) return undefined;
+  const { servePage } = await import("../../station/page/host.js");
+  return servePage(station, { port, host, token, names }, say);
+}
+
+/** Standard output. On the terminal that has the live view, a line must go in above that. */
+function resultLines(display: Display): Pick<Output, "line"> {
+  return stdout.isTerminal && stderr.isTerminal ? { line: (text = "") => display.print(text) } : stdout;
+}
+
 /** Prints each unit's result, and makes its PDF. `saved` resolves once there is none left to make. */
 async function resultPrinter(
   station: Station,
-  flags: Flags,
+  flags: StationFlags,
   display: Display,
 ): Promise<{ print(result: FinishedRun): void; saved(): Promise<void> }> {
   const progress: Pick<Output, "line"> = { line: (text = "") => display.print(text) };
-  // On a terminal that has the live view, a line must go in above it.
-  const results = stdout.isTerminal && stderr.isTerminal ? progress : stdout;
+  const results = resultLines(display);
   const pdf = flags.pdf ? await import("../run/pdf.js") : undefined;
   pdf?.warnOfNoBrowser((text) => display.message(text));
   let saving: Promise<void> = Promise.resolve();

@@ -9,6 +9,7 @@ import { Badge, Small, Table } from "../../report/views/parts.js";
 import { counted } from "../../report/words.js";
 import { type ListPage, PER_PAGE, type Shelf } from "../shelf.js";
 import { Filters, queryOf } from "./filters.js";
+import { RunningBadge } from "./live.js";
 import { refreshingPage } from "./page.js";
 
 /** In place of a list, `found` can be what is wrong with the filter. */
@@ -72,7 +73,7 @@ function Row({ run, link, continued }: { run: RunEntry; link: string; continued:
   return (
     <tr class={unconfirmed && !continued ? "danger" : run.verdict}>
       <td>
-        <Badge status={run.verdict} />
+        {run.verdict === "running" ? <RunningBadge failing={run.failedChecks > 0} /> : <Badge status={run.verdict} />}
         <Small parts={[run.simulated && "SIMULATED", hiddenFailures(run), unconfirmed && "OUTPUT NOT CONFIRMED OFF"]} />
       </td>
       <td>

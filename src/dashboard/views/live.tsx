@@ -18,12 +18,18 @@ import { refreshingPage } from "./page.js";
 export function livePage(run: RunSummary, growing: boolean, navigation: NavigationProps): Promise<string> {
   const { start, end, checks } = run;
   const state = end?.verdict ?? (growing ? "running" : "unclosed");
+  const failing = state === "running" && checks.tally.failed > 0;
   const fresh = (
     <>
       <Title run={run} />
       {end && <VerdictBox run={run} end={end} />}
       {end && <p class="note">This run's report has not been written. If it does not appear, use benchseq report.</p>}
-      {state === "running" && <Progress run={run} />}
+      {state === "running" && (
+        <div class={failing ? "verdict fail" : "verdict running"}>
+          <RunningBadge failing={failing} />
+          <Progress run={run} />
+        </div>
+      )}
       {state === "unclosed" && <Unclosed run={run} />}
       <Facts run={run} />
       {!end && (
@@ -47,11 +53,19 @@ export function livePage(run: RunSummary, growing: boolean, navigation: Navigati
       <Notes run={run} />
     </>
   );
-  const title = clip([state.toUpperCase(), start.dut, start.plan.name].filter(Boolean).join(" · "));
+  const title = clip(
+    [failing ? "FAILING" : state.toUpperCase(), start.dut, start.plan.name].filter(Boolean).join(" · "),
+  );
   return refreshingPage({ title, navigation: <Navigation {...navigation} />, fresh });
 }
 
-function Progress({ run }: RunProps): VNode {
+/** A run that goes on after a failed check can no longer pass. */
+export function RunningBadge({ failing }: { failing: boolean }): VNode {
+  return failing ? <b class="badge fail">✕ FAILING</b> : <Badge status="running" />;
+}
+
+/** The step that is under way, the time left, and the checks so far. */
+export function Progress({ run }: RunProps): VNode {
   const { start, lastT, lostMs, stopping, steps, checks } = run;
   const { expectedMs } = start.plan;
   const doneMs = lastT - lostMs;
@@ -60,29 +74,26 @@ function Progress({ run }: RunProps): VNode {
   const allLeftMs = expectedMs === null ? 0 : Math.max(expectedMs - doneMs, ...stepsLeftMs);
   const timeLeft = allLeftMs > 0 ? `about ${rough(allLeftMs)} left` : "time left not known";
   return (
-    <div class="verdict running">
-      <Badge status="running" />
-      <div>
-        {stopping && <p>Switching off. {clip(stopping.reason)}</p>}
-        {!stopping && current.length === 0 && <p>{steps.first.total === 0 ? "Setting up" : "Between steps"}</p>}
-        {current.map((step) => {
-          const leftMs = step.t + (step.expectedMs ?? 0) - lastT;
-          const place = [step.section.join(" › "), `step ${step.step}`].map((text) => clip(text));
-          return (
-            <p>
-              {clip(step.text)}
-              <Small parts={[...place, leftMs > 0 && `${rough(leftMs)} left in this step`]} />
-            </p>
-          );
-        })}
-        {expectedMs !== null && <progress max={expectedMs} value={doneMs} />}
-        <Small parts={[`${rough(lastT)} so far`, timeLeft]} />
-        {checks.tally.failed > 0 ? (
-          <b class="fail tally">✕ {tallyText(run)}</b>
-        ) : (
-          <Small parts={[checks.tally.checks > 0 && tallyText(run)]} />
-        )}
-      </div>
+    <div>
+      {stopping && <p>Switching off. {clip(stopping.reason)}</p>}
+      {!stopping && current.length === 0 && <p>{steps.first.total === 0 ? "Setting up" : "Between steps"}</p>}
+      {current.map((step) => {
+        const leftMs = step.t + (step.expectedMs ?? 0) - lastT;
+        const place = [step.section.join(" › "), `step ${step.step}`].map((text) => clip(text));
+        return (
+          <p>
+            {clip(step.text)}
+            <Small parts={[...place, leftMs > 0 && `${rough(leftMs)} left in this step`]} />
+          </p>
+        );
+      })}
+      {expectedMs !== null && <progress max={expectedMs} value={doneMs} />}
+      <Small parts={[`${rough(lastT)} so far`, timeLeft]} />
+      {checks.tally.failed > 0 ? (
+        <b class="fail tally">✕ {tallyText(run)}</b>
+      ) : (
+        <Small parts={[checks.tally.checks > 0 && tallyText(run)]} />
+      )}
     </div>
   );
 }
@@ -105,7 +116,7 @@ function Unclosed({ run: { times, lastT } }: RunProps): VNode {
   );
 }
 
-function Readings({ run, device, growing }: RunProps & { device: DeviceSummary; growing: boolean }): VNode {
+export function Readings({ run, device, growing }: RunProps & { device: DeviceSummary; growing: boolean }): VNode {
   const { info, latest, lost } = device;
   return (
     <>

@@ -40,6 +40,15 @@ form a { line-height: 36px; }
 @media print { form { display: none; } }
 `;
 
+/** For the views of a run that is going on. */
+export const LIVE_STYLE: string = `
+.tally { color: var(--tone); }
+progress { width: 100%; accent-color: var(--tone); }
+.readings { display: grid; grid-template-columns: repeat(auto-fill, minmax(105px, 1fr)); gap: 6px 12px; margin: 0 0 10px; }
+.readings dd { font-size: 1.4em; font-variant-numeric: tabular-nums; }
+.old dd { color: var(--soft); }
+`;
+
 const STYLE = `
 a { color: #1456a8; }
 #offline { position: sticky; top: 0; z-index: 1; margin: 0 0 14px; }
@@ -48,11 +57,6 @@ a { color: #1456a8; }
 .runs .running, .runs .danger { background: var(--tint); }
 .pages { display: flex; justify-content: space-between; gap: 16px; margin-top: 14px; }
 .verdict > :last-child { flex: 1; width: 100%; }
-.tally { color: var(--tone); }
-progress { width: 100%; accent-color: var(--tone); }
-.readings { display: grid; grid-template-columns: repeat(auto-fill, minmax(105px, 1fr)); gap: 6px 12px; margin: 0 0 10px; }
-.readings dd { font-size: 1.4em; font-variant-numeric: tabular-nums; }
-.old dd { color: var(--soft); }
 @media (max-width: 700px) {
   .runs thead { display: none; }
   .runs tr { display: grid; grid-template-columns: 1fr auto; padding: 4px 0; border-bottom: 1px solid var(--rule); }
@@ -64,7 +68,7 @@ progress { width: 100%; accent-color: var(--tone); }
 `;
 
 const HEAD = [
-  `<style>${STYLE}${FORM_STYLE}${NAVIGATION_STYLE}</style>`,
+  `<style>${STYLE}${LIVE_STYLE}${FORM_STYLE}${NAVIGATION_STYLE}</style>`,
   `<script type="module" src="${REFRESH_PATH}"></script>`,
   '<noscript><meta http-equiv="refresh" content="15"></noscript>',
 ].join("\n");
