@@ -39,7 +39,8 @@ const PLANS = {
 test("every plan in sequences/ is run here", () => {
   const files = readdirSync(SEQUENCES, { recursive: true }).map((name) => name.replaceAll(sep, "/"));
   const plans = files.filter((name) => /\.(ts|json)$/.test(name) && /"steps"|definePlan/.test(textOf(name)));
-  expect(plans.sort()).toEqual(Object.keys(PLANS));
+  // The production test needs an operator, and gets one in test/station.
+  expect(plans.sort()).toEqual([...Object.keys(PLANS), "production/plan.json"].sort());
 });
 
 test.each(Object.entries(PLANS))("%s passes", async (plan, [name, times, value]) => {

@@ -19,6 +19,8 @@ export class UnitView {
   #over = false;
   /** How much of the record's time the plan does not count. */
   #lostMs = 0;
+  /** How long prompts have waited, which no estimate counts. */
+  #askedMs = 0;
   #passed = 0;
   #failed = 0;
   readonly #failedEarlier: number;
@@ -39,6 +41,8 @@ export class UnitView {
       this.#steps.set(event.id, event);
       this.#status = `Step ${event.step}: ${event.text}`;
     }
+    const ended = event.type === "done" ? this.#steps.get(event.id) : undefined;
+    if (ended?.do === "prompt") this.#askedMs += event.t - ended.t;
     if (event.type === "done") this.#steps.delete(event.id);
     if (event.type === "done") this.#lostMs = event.t - event.at;
     if (event.type === "gap" && event.cause !== "link") this.#lostMs += event.t - event.fromT;
@@ -88,12 +92,13 @@ export class UnitView {
       totalMs: step.expectedMs ?? 0,
       endsT: step.t + (step.expectedMs ?? 0),
     }));
+    const asking = [...this.#steps.values()].find((step) => step.do === "prompt");
     const wholeMs = this.start.plan.expectedMs;
     const totalMs = wholeMs ?? Math.max(0, ...timed.map((step) => step.totalMs));
     if (totalMs === 0) return stopwatch(t);
     const leftMs = Math.max(
       0,
-      wholeMs === null ? 0 : wholeMs + this.#lostMs - t,
+      wholeMs === null ? 0 : wholeMs + this.#lostMs + this.#askedMs - (asking?.t ?? t),
       ...timed.map(({ endsT }) => endsT - t),
     );
     // It is never full while steps are still to come.

@@ -68,7 +68,8 @@ export function RunningBadge({ failing }: { failing: boolean }): VNode {
 export function Progress({ run }: RunProps): VNode {
   const { start, lastT, lostMs, stopping, steps, checks } = run;
   const { expectedMs } = start.plan;
-  const doneMs = lastT - lostMs;
+  // The estimate leaves out how long an operator takes.
+  const doneMs = lastT - lostMs - steps.askedMs(lastT);
   const current = stopping ? [] : steps.open;
   const stepsLeftMs = current.map((step) => step.t + (step.expectedMs ?? 0) - lastT);
   const allLeftMs = expectedMs === null ? 0 : Math.max(expectedMs - doneMs, ...stepsLeftMs);

@@ -14,6 +14,7 @@ export class StepsSummary {
   readonly #waiting: Map<string, OutlineStep>;
   readonly #open = new Map<string, StepEvent>();
   readonly #sections = new Map<string, Spans>();
+  #askedMs = 0;
 
   constructor(outline: readonly OutlineStep[]) {
     this.#waiting = new Map(outline.map((step) => [step.step, step]));
@@ -29,6 +30,7 @@ export class StepsSummary {
   ended({ id, t }: Pick<DoneEvent, "id" | "t">): void {
     const step = this.#open.get(id);
     this.#open.delete(id);
+    if (step?.do === "prompt") this.#askedMs += t - step.t;
     if (step?.section[0] === undefined) return;
     const name = clip(step.section[0]);
     if (!this.#sections.has(name) && this.#sections.size < MOST_SECTIONS) {
@@ -46,6 +48,11 @@ export class StepsSummary {
   /** The runner went away at `t`. A step that a resumed run takes up again is announced again. */
   brokeOff(t: number): void {
     for (const id of this.#open.keys()) this.ended({ id, t });
+  }
+
+  /** How long prompts have waited, up to `untilT`. */
+  askedMs(untilT: number): number {
+    return this.#askedMs + untilT - (this.open.find((step) => step.do === "prompt")?.t ?? untilT);
   }
 
   get neverRan(): OutlineStep[] {

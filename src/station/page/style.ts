@@ -51,6 +51,7 @@ button { font-weight: 600; cursor: pointer; }
 .tile summary { padding: 12px 4px 4px; }
 .tile details { min-width: 0; font-size: 14px; }
 .tile details :is(h2, section > .note) { display: none; }
+.tile details > div { max-height: 55vh; overflow-y: auto; }
 .tile .plot { height: 90px; }
 .tile .xy .plot { height: 170px; }
 #recent table { margin-top: 18px; background: #fff; }
@@ -59,7 +60,6 @@ button { font-weight: 600; cursor: pointer; }
 #recent a { display: block; padding: 8px 0; }
 @media (min-width: 1000px) {
   .single .tile { display: grid; grid-template-columns: 1fr 1fr; align-items: start; gap: 20px; }
-  .single .tile details { max-height: 72vh; overflow-y: auto; }
 }
 @media (max-width: 700px) {
   main { padding: 8px; }

@@ -76,8 +76,6 @@ function Tile({ name, index, count }: { name: string | null; index: number; coun
     <section class="tile" data-slot={name} aria-label={name === null ? "The unit" : `Slot ${name}`}>
       <div class="now">
         <div id={`head-${index}`} role="status" />
-        <div id={`prompt-${index}`} aria-live="assertive" />
-        <div id={`live-${index}`} class="live running" />
         {count > 1 && (
           <div class="buttons">
             <button type="button" class="load">
@@ -88,6 +86,8 @@ function Tile({ name, index, count }: { name: string | null; index: number; coun
             </button>
           </div>
         )}
+        <div id={`prompt-${index}`} aria-live="assertive" />
+        <div id={`live-${index}`} class="live running" />
       </div>
       <details class="fold" data-curves={index} open={count <= MOST_UNFOLDED}>
         <summary>Curves</summary>
