@@ -12,7 +12,9 @@ export default defineConfig(({ mode }) => ({
     // Loading the source again for each file would take a fifth of the time. No test replaces a module.
     isolate: false,
     unstubEnvs: true,
-    testTimeout: 60_000,
+    testTimeout: mode === "wine" ? 180_000 : 60_000,
+    // Wine's server has been seen to crash.
+    retry: mode === "wine" ? 1 : 0,
     hookTimeout: 60_000,
     setupFiles: ["test/support/setup.ts"],
   },
