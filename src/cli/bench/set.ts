@@ -86,7 +86,7 @@ function changeOfRelays(
   const names = model.channels.map((channel) => channel.name);
   if (model.kind !== "relays" || output || Object.keys(levels).length > 0)
     throw invalidInput(`${name} is a relay board. Give --close or --open, with any of: ${names.join(", ")}.`);
-  const listed = (given: string[] = []): string[] => [...new Set(given.flatMap((list) => list.split(",")))];
+  const listed = (given: string[] = []): string[] => [...new Set(given.flatMap((list) => list.trim().split(/[\s,]+/)))];
   const [on, off] = [listed(options.close), listed(options.open)];
   for (const relay of [...on, ...off]) {
     if (!names.includes(relay)) throw invalidInput(`${name} has no relay ${quote(relay)}. ${suggest(relay, names)}`);
