@@ -10,8 +10,8 @@ export const TRIPS = ["OVP", "OCP", "OPP", "OTP"] as const;
 
 /** One thing that a device reports. */
 export type Channel =
-  /** `hasNoValue` is true if it has codes that mean "no reading". */
-  | { name: string; kind: "measured" | "setPoint"; unit: string; decimals: number; hasNoValue?: boolean }
+  /** `hasNoValue` is true if it has codes that mean "no reading". `summed` marks `charge` and `energy`. */
+  | { name: string; kind: "measured" | "setPoint"; unit: string; decimals: number; hasNoValue?: boolean; summed?: true }
   | { name: string; kind: "state"; states: readonly string[] }
   | { name: string; kind: "switch" };
 

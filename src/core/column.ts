@@ -5,3 +5,6 @@ export function columnKey(name: string): string {
     .toLowerCase()
     .replace(/[^\p{L}\p{N}+]/gu, "");
 }
+
+/** The keys of a limit that an empty cell leaves out. */
+export const OPTIONAL_BOUNDS = ["min", "max", "nominal", "tolerance", "equals", "warn", "guardBand", "unit"];

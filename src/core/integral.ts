@@ -5,7 +5,7 @@ const HOUR_MS = 3_600_000;
 /** Readings this close together need nothing between them. A DPS at its usual pace stays within it. */
 const CLOSE_MS = 2000;
 /** A figure is given if no more than this share of it, and of its time, is in doubt. */
-const MOST_DOUBT = 0.05;
+export const MOST_DOUBT = 0.05;
 /** A gap is journalled when it ends, which can be a few readings after the first one that follows it. */
 const REVISABLE = 8;
 

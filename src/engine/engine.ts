@@ -9,6 +9,7 @@ import type { JournalEvent, Outcome } from "../record/events.js";
 import { type RunContext, type Stop, stopFor, type Unstamped } from "./context.js";
 import { Device } from "./devices/device.js";
 import type { Monitor } from "./devices/monitor.js";
+import { Totals } from "./devices/totals.js";
 import { PLAN_PLACE, PLAN_SPAN, Spans, type SpanTerms } from "./judging/spans.js";
 import { outcomeOf, Tally } from "./judging/verdict.js";
 import { offOrder, type Turn } from "./outputs/off-order.js";
@@ -77,8 +78,9 @@ export class Engine implements RunContext {
     this.#warmUp = new WarmUp(options.clock);
     this.#spans = new Spans(this, (name) => this.#monitorOf(name), this.#warmUp, options.resumption?.watched);
     for (const [name, config] of options.devices) {
+      const totals = options.plan.totalled.has(name) ? new Totals(options.resumption?.carried.get(name)) : undefined;
       if (config.model.kind === "console") this.#addConsole(name, config);
-      else this.#devices.set(name, new Device(this, name, config, options.bench, this.#spans));
+      else this.#devices.set(name, new Device(this, name, config, options.bench, this.#spans, totals));
     }
   }
 

@@ -3,6 +3,7 @@ import type { Identity } from "../instruments/instrument.js";
 import type { Step } from "../plan/plan.js";
 import type { HeldState } from "../record/events.js";
 import type { Device } from "./devices/device.js";
+import type { Carried } from "./devices/totals.js";
 import type { Earlier } from "./judging/spans.js";
 import type { Tally } from "./judging/verdict.js";
 import { store } from "./steps/groups.js";
@@ -24,6 +25,8 @@ export interface Resumption {
   /** How long the bench had been powered and unchanged. */
   settledMs: number;
   watched: Earlier;
+  /** By device, for its `charge` and `energy`. */
+  carried: ReadonlyMap<string, Carried>;
   /** True if the plan's steps were over, and its cleanup had begun. */
   inCleanup: boolean;
 }

@@ -12,13 +12,17 @@ import type { Runnable } from "./runtime/scope.js";
 import { startRun } from "./runtime/start.js";
 import { UNKNOWN } from "./variables.js";
 
+/** A device whose readings are summed is sampled at least this often, whatever the plan says. */
+const TOTALS_SAMPLE_MS = 1000;
+
 /** Checks a whole plan against the devices that will run it. Throws `INVALID_INPUT` with every problem. */
 export function bindPlan(document: Runnable, params: Params, binding: Binding): BoundPlan {
   const problems: Problem[] = [];
   const devices = bindDevices(document, binding, problems);
   const { canAsk, resumed, tools, dut = UNKNOWN, slot = UNKNOWN } = binding;
   const preflight = new Preflight(devices, { dut: dut ?? undefined, slot: slot ?? "" });
-  const bench = { devices, canAsk, resumed, tools, onFail: "continue" } as const;
+  const totalled = new Set<string>();
+  const bench = { devices, totalled, canAsk, resumed, tools, onFail: "continue" } as const;
   const misread = locateFlaws(misreadParams(document, params), document, ["params"]);
   // Whatever else is wrong with such a param would only follow from it.
   if (misread.length > 0 && !resumed) throw invalidInput(misread);
@@ -32,8 +36,10 @@ export function bindPlan(document: Runnable, params: Params, binding: Binding): 
   ]);
   const warned = preflight.warnings.map(formatLocation);
   const { sampleMs, watch, timeoutMs, cleanupTimeoutMs, around } = header;
+  for (const name of totalled) sampleMs[name] = Math.min(sampleMs[name] ?? Infinity, TOTALS_SAMPLE_MS);
   return {
     sampleMs,
+    totalled,
     watch,
     timeoutMs,
     cleanupTimeoutMs,

@@ -25,8 +25,14 @@ type Band = ({ min: Quantity; max?: Quantity } | { max: Quantity } | { nominal: 
 type Judged<Form> = (Form | { limit: Form }) & { name?: string; onFail?: OnFail };
 type LimitOn<Read> = [Read] extends [number] ? Limit<Quantity> : { equals: Read };
 
+/** In Ah and Wh, since the start of the run or the last `zero`. */
+interface Totals {
+  charge: number;
+  energy: number;
+}
+
 /** Values are in base units. One that the instrument could not give is NaN, which passes no check. */
-export interface SupplyReading {
+export interface SupplyReading extends Totals {
   voltage: number;
   current: number;
   power: number;
@@ -41,7 +47,7 @@ export interface SupplyReading {
 }
 
 /** The set points of the modes that are not selected are NaN. */
-export interface LoadReading {
+export interface LoadReading extends Totals {
   voltage: number;
   current: number;
   power: number;
@@ -135,7 +141,19 @@ interface SupplySettings {
   maxCurrent?: Quantity;
 }
 
-export interface Supply<D extends Devices = Devices> extends Sensor<D, SupplyReading> {
+type PlayOptions<D extends Devices> = Watched<D> & { between?: "hold" | "ramp" };
+type Played = { rows: number; skipped: number };
+
+/** What a supply and a load share. */
+interface Powered<D extends Devices> {
+  /** Plays a table with the columns time, and levels or output. A row that the line is too slow for is skipped. */
+  play(table: Table, options?: PlayOptions<D>): Promise<Played>;
+  play(step: PlayOptions<D> & { table: Table }): Promise<Played>;
+  /** Restarts `charge` and `energy`. */
+  zero(): Promise<void>;
+}
+
+export interface Supply<D extends Devices = Devices> extends Sensor<D, SupplyReading>, Powered<D> {
   /** Off comes first and on comes last. Everything is read back. */
   set(values: Levels & { output?: boolean }): Promise<void>;
   /** Moves a set point with the clock. With `step`, every stair is written. */
@@ -151,7 +169,7 @@ export interface Supply<D extends Devices = Devices> extends Sensor<D, SupplyRea
 
 type LoadLevel = "current" | "resistance" | "power" | "voltage";
 
-export interface Load<D extends Devices = Devices> extends Sensor<D, LoadReading> {
+export interface Load<D extends Devices = Devices> extends Sensor<D, LoadReading>, Powered<D> {
   /** Give one level: it picks the mode. Off comes first and on comes last. Everything is read back. */
   set(values: { [Level in LoadLevel]?: Quantity } & { output?: boolean }): Promise<void>;
   ramp(level: LoadLevel, ramp: Ramp & Watched<D>): Promise<void>;
@@ -196,6 +214,12 @@ type PromptOptions = (Judged<Limit> | { name?: string }) & {
 /** A CSV file beside the plan, or a list. Write a file's path in quotes, so that it is found before the run. */
 type Table = string | readonly Record<string, Value | null>[];
 
+type Rows = { table: Table; where?: Record<string, Value> };
+
+/** A cell is a number, a quantity such as "12 V", or text. An empty one is null, which as a bound is no bound. */
+// biome-ignore lint/suspicious/noExplicitAny: only the table knows, and a cell must fit wherever a value does.
+type Row = Readonly<Record<string, any>>;
+
 interface Point {
   /** Each is a channel such as "psu.voltage", or a value such as "85 %". */
   x: Quantity;
@@ -208,7 +232,7 @@ interface Point {
   onFail?: OnFail;
 }
 
-type PointResult = { x: number | null; y: number | null; passed: boolean };
+type PointResult = { x: number; y: number; passed: boolean };
 
 type Range<Step> = { from: Step; to: Step; by: Step };
 
@@ -258,6 +282,9 @@ export interface Test<D extends Devices = AnyDevices, P = Params> {
   ): Promise<void>;
   sweep(sweep: { as: string } & Range<number> & NamedBlock<D>, body: Body<number>): Promise<void>;
   sweep(sweep: { as: string } & Range<Quantity> & NamedBlock<D>, body: Body<string>): Promise<void>;
+  /** Runs `body` for each row of a table. */
+  sweep(name: string, rows: Rows & NamedBlock<D>, body: Body<Row>): Promise<void>;
+  sweep(sweep: { as: string } & Rows & NamedBlock<D>, body: Body<Row>): Promise<void>;
   /** Runs the branches at the same time. Two may not drive the same supply. */
   parallel(branches: readonly Body[], options?: NamedBlock<D>): Promise<void>;
   /** Runs another plan. Write its path in quotes, right in the call, so that it is found before the run. */

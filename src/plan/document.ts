@@ -4,9 +4,13 @@ import type { SourceFile } from "../input/source-file.js";
 import type { DataFiles } from "./data-files.js";
 import type { StepTree } from "./json/tree.js";
 import type { Declarations } from "./schema/header.js";
+import type { Given } from "./steps/list.js";
 
 /** A file that a step names, as written under `key`. */
 export type Mention = { key: string; written: string; where: Location };
+
+/** A step that a script is known to ask for. */
+export type Foreseen = { given: Given; where: Location };
 
 /** A plan file in either language. As `Located`, its value is its header as written. */
 export interface PlanFile extends Located {
@@ -18,6 +22,9 @@ export interface PlanFile extends Located {
   mentions: readonly Mention[];
   /** The strings in a script that could name a table or a picture. */
   literals?: readonly string[];
+  foreseen?: readonly Foreseen[];
+  /** For a script: whether it may use a `charge` or an `energy`, given the text of its params and tables. */
+  mayUseTotals?(told: string): boolean;
   hasCleanup: boolean;
 }
 

@@ -68,6 +68,8 @@ export interface PlanRun {
 export interface BoundPlan {
   /** For each of the plan's devices: 0 is as fast as the line allows, and null is not sampled. */
   sampleMs: Readonly<Record<string, number | null>>;
+  /** The devices that have the channels `charge` and `energy` in this run. */
+  totalled: ReadonlySet<string>;
   watch: Watch[];
   timeoutMs: number | null;
   cleanupTimeoutMs: number;

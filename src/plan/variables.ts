@@ -1,4 +1,5 @@
 // "${name}" in a JSON plan. "$${name}" stands for those very characters.
+import { columnKey, OPTIONAL_BOUNDS } from "../core/column.js";
 import { suggest } from "../core/suggest.js";
 import { literalPattern, quote } from "../core/text.js";
 import type { KeyPath } from "../input/json-file.js";
@@ -29,10 +30,15 @@ function showParam(value: ParamValue): string {
   return Array.isArray(value) ? value.join(", ") : String(value);
 }
 
+/** A table's cell is "row.COLUMN", in any spelling of the column. */
+function variableOf(written: string): string {
+  return written.trim().replace(/(?<=\.).*/s, columnKey);
+}
+
 /** The variables that any text inside `value` uses. */
 export function namesIn(value: unknown, names = new Set<string>()): Set<string> {
   if (typeof value === "string") {
-    for (const [, escaped, name = ""] of value.matchAll(PLACEHOLDER)) if (!escaped) names.add(name.trim());
+    for (const [, escaped, name = ""] of value.matchAll(PLACEHOLDER)) if (!escaped) names.add(variableOf(name));
   } else if (typeof value === "object" && value !== null) {
     for (const inner of Object.values(value)) namesIn(inner, names);
   }
@@ -45,10 +51,18 @@ export function substitute<T>(template: T, variables: Variables): Substituted<T>
   const open: KeyPath[] = [];
 
   function lookUp(name: string, path: KeyPath): ParamValue | undefined {
-    const found = variables.get(name);
+    const [row = "", column] = variableOf(name).split(".");
+    const found = variables.get(row) === UNKNOWN ? UNKNOWN : variables.get(variableOf(name));
     if (found !== undefined && found !== UNKNOWN) return found;
     open.push(path);
-    if (found === undefined) {
+    const columns =
+      found === undefined && column ? [...variables.keys()].filter((key) => key.startsWith(`${row}.`)) : [];
+    if (columns.length > 0) {
+      flaws.push({
+        path,
+        message: `There is no column ${quote(name.slice(row.length + 1))} in ${String(variables.get(row)).replace(/^row \d+ of /, "")}. ${suggest(name, columns)}`,
+      });
+    } else if (found === undefined) {
       const advice = variables.size > 0 ? suggest(name, variables.keys()) : 'Add it under "params".';
       const inStep = name === "dut" && isObject(template) && "do" in template;
       const message = inStep
@@ -76,10 +90,17 @@ export function substitute<T>(template: T, variables: Variables): Substituted<T>
     if (typeof value === "string") return value.includes("${") ? fillText(value, path) : value;
     if (Array.isArray(value)) return value.map((item, index) => fill(item, [...path, index]));
     if (!isObject(value)) return value;
-    return Object.fromEntries(Object.entries(value).map(([key, inner]) => [key, fill(inner, [...path, key])]));
+    const filled = Object.entries(value).map(([key, inner]) => [key, fill(inner, [...path, key])] as const);
+    return Object.fromEntries(filled.filter(([key, inner]) => !isEmptyBound(key, value[key], inner)));
   }
 
   return { value: fill(template, []) as T, flaws, open };
+}
+
+/** True for a bound whose cell is empty, and for a warning band that has only such. */
+function isEmptyBound(key: string, written: unknown, filled: unknown): boolean {
+  const isEmpty = filled === "" || (isObject(filled) && Object.keys(filled).length === 0);
+  return isEmpty && OPTIONAL_BOUNDS.includes(key) && [...namesIn(written)].some((name) => name.includes("."));
 }
 
 /** Says which values lie behind a flaw, since the file shows only their placeholders. */
@@ -97,5 +118,10 @@ export function explain(flaw: Flaw, template: unknown, variables: Variables): Fl
     return value === undefined || value === UNKNOWN ? [] : [`${name} is ${quote(value)}`];
   });
   if (values.length === 0 || flaw.part === "key") return flaw;
-  return { ...flaw, message: `${flaw.message} (Here ${values.join(" and ")}.)` };
+  const rows = new Set(
+    [...namesIn(part)]
+      .filter((name) => name.includes(".") && variables.has(name))
+      .map((name) => `, in ${String(variables.get(name.split(".")[0] ?? ""))}`),
+  );
+  return { ...flaw, message: `${flaw.message} (Here ${values.join(" and ")}${[...rows].join("")}.)` };
 }

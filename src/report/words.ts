@@ -34,7 +34,7 @@ export function takenText(value: Value | null, { unit, decimals, channel = null 
 }
 
 /** "5 (rows 3, 7 to 10)". */
-export function skippedText({ skipped, skippedRows }: PlayedEvent): string {
+export function skippedText({ skipped, skippedRows }: Pick<PlayedEvent, "skipped" | "skippedRows">): string {
   const ranges = skippedRows.slice(0, MOST_RANGES);
   const words = ranges.map(([first, last]) => (first === last ? `${first}` : `${first} to ${last}`));
   const more = skipped - ranges.reduce((sum, [first, last]) => sum + last - first + 1, 0);

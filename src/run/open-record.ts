@@ -5,6 +5,7 @@ import type { Clock } from "../core/clock.js";
 import { hasCode, systemCode } from "../core/errors.js";
 import { rm } from "../core/files.js";
 import { VERSION } from "../core/package.js";
+import { recordedChannels } from "../instruments/totals.js";
 import { syncFolder } from "../record/durable.js";
 import { type DeviceInfo, FORMAT, type JournalEvent, type SourceInfo, type StartEvent } from "../record/events.js";
 import { makeRecordFolder, type PlacedSource, placeSources, unwritable, writeSources } from "../record/folder.js";
@@ -115,7 +116,7 @@ export function describeDevices({ devices, bound }: Pick<Unit, "devices" | "boun
     calibrationDue: device.calibrationDue,
     calibrationOverdue: isOverdue(device, now),
     ceilings: device.max,
-    channels: device.model.channels,
+    channels: recordedChannels(device.model, bound.totalled.has(name)),
     sampleMs: bound.sampleMs[name] ?? null,
   }));
 }

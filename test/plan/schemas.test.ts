@@ -20,10 +20,13 @@ function kindOf(file) {
 
 const shipped = readdirSync(join(ROOT, "sequences"), { recursive: true }).filter((name) => name.endsWith(".json"));
 
-test.each(shipped.filter((name) => basename(name) !== "tsconfig.json"))("sequences/%s fits its schema", (name) => {
-  const file = read(join("sequences", name));
-  expect(errorsOf(kindOf(file), file)).toEqual([]);
-});
+test.each(shipped.filter((name) => !/^tsconfig|\.params\.json$/.test(basename(name))))(
+  "sequences/%s fits its schema",
+  (name) => {
+    const file = read(join("sequences", name));
+    expect(errorsOf(kindOf(file), file)).toEqual([]);
+  },
+);
 
 test("the plans in the docs, and a schedule, fit their schemas", () => {
   const plans = examplesIn("docs/plans.md", "json").map((text) => parse(text));

@@ -24,6 +24,8 @@ async function simulate(plan, args = [], files = {}) {
 /** For each plan: a check that it must make, how often, and the value that the simulated bench gives it. */
 const PLANS = {
   "acceptance.json": ["Current at 13.2 V", 1, 1.32],
+  "battery/capacity.json": ["Capacity", 1, expect.closeTo(2.4375, 2)],
+  "blower-curve/blower-curve.json": ["Pressure curve", 10, 12],
   "blower.json": ["Limits current", 1, "CC"],
   "blower.ts": ["Pressure per watt", 1, expect.closeTo(110 / 14.4, 1)],
   "board/flash.json": ["Firmware version", 1, "1.4.2"],
@@ -34,6 +36,8 @@ const PLANS = {
   "lot/plan.json": ["Rated current", 1, 1.2],
   "memory-groups.ts": ["Voltage", 9, 3.3],
   "ocp-trip.json": ["Expected trip", 1, "OCP"],
+  "supply-dip/supply-dip.json": ["Rail holds", 1, expect.closeTo(5, 1)],
+  "variants/controller.json": ["Current at nominal", 1, 0.5],
 };
 
 test("every plan in sequences/ is run here", () => {
@@ -65,7 +69,16 @@ test.each([
   expect(run).toMatchObject({ code: 1, reason: expect.stringContaining(check) });
 });
 
+test("--params picks a variant, and --param goes over it", async () => {
+  const plan = join(SEQUENCES, "variants/controller.json");
+  const run = await simulate(plan, ["--params", join(SEQUENCES, "variants/c-24.params.json"), "--param", "settle=3 s"]);
+  expect(run).toMatchObject({ code: 0, params: { variant: "C-24", settle: "3 s" } });
+  expect(run.named("Current at nominal")[0].value).toBe(0.25);
+});
+
 const inDocs = [
+  ...examplesIn("docs/tables.md", "json").map((text) => ["plan.json", text]),
+  ...examplesIn("docs/tables.md", "ts").map((text) => ["plan.ts", text]),
   ...examplesIn("docs/plans.md", "json").map((text) => ["plan.json", text]),
   ...examplesIn("docs/typescript-plans.md", "ts").map((text) => ["plan.ts", text]),
 ];

@@ -7,7 +7,7 @@ import { examplesIn } from "./support.js";
 
 const MISTAKES = [
   'await duct.ramp("voltage", { to: 1, over: "1 s" });',
-  "await psu.zero();",
+  'await duct.play("dips.csv");',
   'await psu.check("pressure", { min: 1 });',
   'await psu.check("mode", { equals: "CW" });',
   'await psu.check("mode", { min: 1 });',

@@ -1,7 +1,11 @@
 import { invalidInput } from "../../core/errors.js";
 import { suggest } from "../../core/suggest.js";
 import { quote } from "../../core/text.js";
+import { readJsonFile } from "../../input/json-file.js";
+import { parseFile } from "../../input/validate.js";
 import type { NotifyTarget } from "../../notify/targets.js";
+import { params as paramsSchema } from "../../plan/schema/fields.js";
+import type { ParamValue } from "../../record/events.js";
 import { type CsvStyle, VERDICTS, type Verdict } from "../../record/events.js";
 import type { Paper } from "../../report/pdf.js";
 import type { CommonOptions, RackOptions, RunOptions } from "../../run/options.js";
@@ -16,6 +20,7 @@ export interface Flags {
   slot?: string[];
   operator?: string;
   param?: string[];
+  params?: string;
   meta?: string[];
   out?: string;
   csv?: CsvStyle;
@@ -39,6 +44,11 @@ function pairs(flag: string, given: readonly string[] = []): Record<string, stri
     found.set(name, value);
   }
   return Object.fromEntries(found);
+}
+
+/** A file such as { "rated": "24 V", "speeds": [1, 2] }. */
+function paramsIn(path: string): Record<string, ParamValue> {
+  return parseFile(paramsSchema, readJsonFile(path));
 }
 
 function verdictNamed(word: string): Verdict {
@@ -66,7 +76,7 @@ export function runOptions(plan: string, flags: Flags): RunOptions | RackOptions
   const { sim, csv, dut, seed } = flags;
   if (seed !== undefined && !/^\d{1,9}$/.test(seed))
     throw invalidInput(`--seed ${quote(seed)} must be a whole number of up to nine digits.`);
-  const params = pairs("--param", flags.param);
+  const params = { ...(flags.params !== undefined && paramsIn(flags.params)), ...pairs("--param", flags.param) };
   const meta = pairs("--meta", flags.meta);
   const options = {
     ...commonOptions(flags),

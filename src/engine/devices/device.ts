@@ -5,6 +5,7 @@ import type { Cancellation } from "../../core/cancellation.js";
 import { sleep } from "../../core/clock.js";
 import { BenchseqError, hasCode } from "../../core/errors.js";
 import type { Identity, Inspection, Load, Relays, Supply } from "../../instruments/instrument.js";
+import { recordedChannels } from "../../instruments/totals.js";
 import { isStranger } from "../../instruments/verify.js";
 import type { HeldState } from "../../record/events.js";
 import type { RunContext } from "../context.js";
@@ -16,6 +17,7 @@ import { SupplyControl } from "../outputs/supply-control.js";
 import { type OffResult, sendOff, switchOff } from "../outputs/switch-off.js";
 import { Link } from "./link.js";
 import { Monitor } from "./monitor.js";
+import type { Totals } from "./totals.js";
 
 /** Seldom enough that a dead device costs its neighbours little of the line. */
 const OFF_AGAIN_AFTER_MS = 15_000;
@@ -49,12 +51,20 @@ export class Device {
     readonly config: DeviceConfig,
     bench: OpenBench,
     trips: TripJudge,
+    /** Absent unless the plan uses its `charge` or `energy`. */
+    readonly totals?: Totals,
   ) {
     const warn = (text: string): void => run.warn(text);
     this.#run = run;
     this.bound = bench.bind(config, warn, name);
     this.link = new Link(run, this.bound);
-    this.monitor = new Monitor(run, this.bound, this.link, config.model.channels);
+    this.monitor = new Monitor(
+      run,
+      this.bound,
+      this.link,
+      recordedChannels(config.model, totals !== undefined),
+      totals,
+    );
     this.control = controlFor(config, this.bound, {
       run,
       link: this.link,

@@ -7,6 +7,7 @@ import { hasCode } from "../../core/errors.js";
 import type { Reading } from "../../instruments/instrument.js";
 import { type RunContext, stopFor } from "../context.js";
 import type { Link } from "./link.js";
+import type { Totals } from "./totals.js";
 
 /** How often a device is read while it is powered or watched, however seldom it is sampled. */
 export const POLL_MS = 1000;
@@ -42,6 +43,7 @@ export class Monitor {
   readonly #device: Bound;
   readonly #link: Link;
   readonly #channels: readonly Channel[];
+  readonly #totals: Totals | undefined;
   readonly #observers = new Set<Observer>();
   #waiters: Waiter[] = [];
   #ticket: Ticket | undefined;
@@ -52,7 +54,8 @@ export class Monitor {
   /** The moments from which steps will want a reading. */
   readonly #wanted = new Set<{ since: number }>();
 
-  constructor(run: RunContext, device: Bound, link: Link, channels: readonly Channel[]) {
+  constructor(run: RunContext, device: Bound, link: Link, channels: readonly Channel[], totals?: Totals) {
+    this.#totals = totals;
     this.#run = run;
     this.#device = device;
     this.#link = link;
@@ -128,7 +131,8 @@ export class Monitor {
   }
 
   /** Makes a reading that was taken elsewhere fit for the record. */
-  toSample(reading: Reading, at: number): Sample {
+  toSample(taken: Reading, at: number): Sample {
+    const reading = this.#totals?.add(taken, this.#run.t(at)) ?? taken;
     let recorded = false;
     const record = (): void => {
       if (recorded) return;

@@ -31,6 +31,9 @@ export function scaleOf(channel: Channel): Pick<CheckEvent, "unit" | "decimals">
 }
 
 export function whyNoValue(channel: Channel): string {
+  if (isNumeric(channel) && channel.summed) {
+    return "too much of its time has no readings";
+  }
   const hasCodes = isNumeric(channel) && channel.hasNoValue;
   return hasCodes ? 'the instrument sent a code that means "no reading"' : "the instrument sent no finite number";
 }

@@ -120,7 +120,8 @@ export abstract class OutputControl<M extends OutputModel = OutputModel, Driver 
     throw this.disobeyed('acknowledged "off", but its output stays on');
   }
 
-  protected async switchOn(cancellation: Cancellation): Promise<void> {
+  /** Only for levels that the plan has set, and with no trip latched. */
+  async switchOn(cancellation: Cancellation): Promise<void> {
     const { supervisor } = this;
     const trips = supervisor.trips;
     supervisor.expectOutput(undefined);

@@ -18,6 +18,7 @@ import { attach, type Errand, exec, type Told } from "./exec.js";
 import { recall, store } from "./groups.js";
 import { type Curves, type Measuring, measure } from "./measure.js";
 import type { Outside } from "./outside.js";
+import { play } from "./play.js";
 import { type Ask, prompt } from "./prompt.js";
 import { ramp, rampDurationMs } from "./ramp.js";
 
@@ -149,6 +150,10 @@ export class Performer implements PlanHost {
         return this.#watched(step, command.watch, () =>
           this.#drive(command.device, LevelControl, (control) => ramp(control, command, stop, servedMs)),
         );
+      case "play":
+        return this.#watched(step, command.watch, () =>
+          this.#drive(command.device, LevelControl, (control) => play(control, command, placeOf(step), stop, servedMs)),
+        );
       case "dwell":
         return this.#watched(step, command.watch, () => this.#dwell(command.forMs - servedMs));
       case "check":
@@ -208,6 +213,7 @@ export class Performer implements PlanHost {
   #expectedMs({ command, id }: Step): number | undefined {
     const servedMs = this.#stage.served.get(id) ?? 0;
     if (command.do === "dwell") return Math.max(0, command.forMs - servedMs);
+    if (command.do === "play") return Math.max(0, command.lengthMs - servedMs);
     if (command.do !== "ramp") return undefined;
     const from = command.from ?? this.#device(command.device).control?.held[command.level] ?? 0;
     return Math.max(0, Math.round(rampDurationMs(command, from) - servedMs));
@@ -294,8 +300,13 @@ export class Performer implements PlanHost {
     }
   }
 
-  async #zero({ name, link, monitor, bound }: Device): Promise<void> {
+  async #zero({ name, link, monitor, bound, control, totals }: Device): Promise<void> {
     const { cancellation } = this;
+    if (control) {
+      totals?.zero();
+      // A resume goes on from the last reading on record.
+      return void (await monitor.fresh(cancellation));
+    }
     const before = await monitor.fresh(cancellation);
     await link.use({ priority: "command", cancellation }, async (ticket) => bound.driver.zero?.(ticket));
     const after = await monitor.fresh(cancellation);

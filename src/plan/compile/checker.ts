@@ -8,6 +8,7 @@ import type { SourceFile } from "../../input/source-file.js";
 import { check, type Flaw } from "../../input/validate.js";
 import { type DeviceSpec, isSupply, type SupplyModel } from "../../instruments/instrument.js";
 import { hasLevels, type LevelModel } from "../../instruments/levels.js";
+import { totalChannels } from "../../instruments/totals.js";
 import type { OnFail } from "../criteria.js";
 import type { DataFiles } from "../data-files.js";
 import { namesIn } from "../variables.js";
@@ -26,6 +27,8 @@ export interface Surroundings {
   resumed?: boolean;
   /** Those of the plan file that holds the step. */
   files?: DataFiles;
+  /** The devices whose `charge` and `energy` the plan uses. The preflight fills it. */
+  totalled?: Set<string>;
   /** False during the preflight. */
   running?: boolean;
 }
@@ -129,6 +132,13 @@ export class Checker {
     return this.flag(path, `${name} is a ${device.model.name}, not a supply. ${advice}`);
   }
 
+  /** Has a device's `charge` and `energy` summed. False if the run has begun without that. */
+  total(device: string): boolean {
+    const { totalled, running } = this.around;
+    if (!running) totalled?.add(device);
+    return totalled?.has(device) ?? true;
+  }
+
   /** Looks up "psu.voltage". */
   channel(given: string, path: KeyPath): { device: string; channel: Channel } | undefined {
     const [, device, name = ""] = /^([^.]+)\.(.+)$/.exec(given.trim()) ?? [];
@@ -142,11 +152,16 @@ export class Checker {
     }
     const model = this.device(device, path)?.model;
     if (!model) return undefined;
+    const totals = totalChannels(model);
+    const channels = [...model.channels, ...totals];
     const channel =
-      model.channels.find((known) => known.name === name) ??
-      model.channels.find((known) => known.name.toLowerCase() === name.toLowerCase());
+      channels.find((known) => known.name === name) ??
+      channels.find((known) => known.name.toLowerCase() === name.toLowerCase());
+    if (totals.some((total) => total === channel) && !this.total(device)) {
+      return this.flag(path, `${given} must be known before the run. Write its name in quotes in the plan.`);
+    }
     if (channel) return { device, channel };
-    const names = model.channels.map((known) => known.name);
+    const names = channels.map((known) => known.name);
     return this.flag(path, `${device}, a ${model.name}, has no channel ${quote(name)}. ${suggest(name, names)}`);
   }
 }

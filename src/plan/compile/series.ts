@@ -24,7 +24,11 @@ export interface Series {
   even: boolean;
   /** True for a range whose steps do not land on its "to". */
   endsShort?: boolean;
+  /** For a range: the distance from one value to the next. */
+  stride?: { size: number; unit: string };
   at(index: number): Value;
+  /** For a table: a round's cells by `columnKey`, and what the record calls it. */
+  row?(index: number): { words: string; cells: ReadonlyMap<string, Value> };
 }
 
 export function compileSeries(input: z.output<typeof seriesKeys>, checker: Checker): Series | undefined {
@@ -39,7 +43,7 @@ export function compileSeries(input: z.output<typeof seriesKeys>, checker: Check
     return { count: values.length, even: false, at: (index) => values[index] as Value };
   }
   if (from === undefined || to === undefined || by === undefined) {
-    return checker.lack([], 'A sweep needs "values", or else "from", "to" and "by".');
+    return checker.lack([], 'A sweep needs "values", a "table", or else "from", "to" and "by".');
   }
   const written = [from, to, by].map(writtenUnit).find((unit) => unit !== "") ?? "";
   const timed = isDurationUnit(written.split(/[\s\d]/)[0] ?? "");
@@ -62,5 +66,11 @@ export function compileSeries(input: z.output<typeof seriesKeys>, checker: Check
     const value = first.plus(step.times(index)).toNumber();
     return unit ? formatQuantity(value, unit) : value;
   };
-  return { count, even: true, endsShort: !first.plus(step.times(count - 1)).eq(last), at };
+  return {
+    count,
+    even: true,
+    stride: { size: size.abs().toNumber(), unit },
+    endsShort: !first.plus(step.times(count - 1)).eq(last),
+    at,
+  };
 }

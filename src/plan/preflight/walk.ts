@@ -2,13 +2,17 @@
 
 import { formatDuration } from "../../core/duration.js";
 import { formatLocation, type Problem } from "../../core/errors.js";
+import { decodeText } from "../../input/encoding.js";
 import { type Flaw, locateFlaws } from "../../input/validate.js";
 import { isSupply } from "../../instruments/instrument.js";
+import { hasLevels } from "../../instruments/levels.js";
 import type { Block } from "../compile/blocks.js";
 import type { Surroundings } from "../compile/checker.js";
 import { authorOf, compile, isBlock } from "../compile/compile.js";
 import { compileHeader, type Header } from "../compile/header.js";
+import { sweptIn } from "../compile/rows.js";
 import type { Series } from "../compile/series.js";
+import { strideProblem } from "../compile/stride.js";
 import { checkFilled } from "../compile/template.js";
 import type { PlanDocument } from "../document.js";
 import { flatten, type StepNode } from "../json/tree.js";
@@ -16,7 +20,7 @@ import { unitVariables } from "../json/unit-variables.js";
 import { sharedSupply } from "../runtime/ask.js";
 import { TIMELESS_REPEAT } from "../runtime/perform.js";
 import { conductOf, drivenBy, type Given, type StepCommand, takesNoTime } from "../steps/list.js";
-import { UNKNOWN, type Variable, type Variables } from "../variables.js";
+import { namesIn, substitute, UNKNOWN, type Variable, type Variables } from "../variables.js";
 import { checkIncludedDevices } from "./devices.js";
 import { type Effect, repeated, repeatedFor, sequence, together, UNKNOWN_EFFECT } from "./effect.js";
 import { passedParams, unknownParams } from "./passed-params.js";
@@ -28,6 +32,9 @@ const RANGE_SAMPLES = 50;
 
 /** Nested sweeps multiply. After this many steps, a sweep is checked at its ends alone; after ten times, at its start. */
 const THOROUGH_VISITS = 10_000;
+
+/** Every row of a table is checked, short of tables within tables. */
+const TABLE_VISITS = 2_000_000;
 
 interface Place {
   document: PlanDocument;
@@ -101,11 +108,25 @@ export class Preflight {
 
     this.#history.loseTrack();
     document.files.foresee([...params.values()]);
+    this.#script(document, params, header.around);
     for (const included of document.includes.values()) {
       included.files.foresee(Object.values(included.params));
       if (this.#visits++ < THOROUGH_VISITS) this.#included(included, unknownParams(included), place);
     }
     return { header, effect: UNKNOWN_EFFECT };
+  }
+
+  #script(document: PlanDocument, params: Variables, around: Surroundings): void {
+    for (const { given, where } of document.foreseen ?? []) {
+      // A script may have another name for the device.
+      if (given.do === "play" && !around.devices.has(String(given.device))) continue;
+      this.report(compile(given, around).flaws.map(({ message }) => ({ ...where, message })));
+    }
+    const tables = document.files.all
+      .filter(({ path }) => /\.(csv|tsv|txt)$/i.test(path))
+      .map(({ bytes }) => decodeText(bytes));
+    if (!document.mayUseTotals?.([JSON.stringify([...params.values()]), ...tables].join("\n"))) return;
+    for (const [name, device] of around.devices) if (device && hasLevels(device)) around.totalled?.add(name);
   }
 
   #included(included: PlanDocument, params: Variables, place: Place): Effect {
@@ -178,8 +199,9 @@ export class Preflight {
     if (block.kind === "parallel") return this.#parallel(node, place);
     if (block.kind === "sweep") {
       const { as, series } = block;
+      this.#checkStride(node, block, place);
       const rounds = this.#indexes(series).map((index) =>
-        this.#list(node.inner, { ...place, swept: new Map(place.swept).set(as, series.at(index)) }),
+        this.#list(node.inner, { ...place, swept: sweptIn(place.swept, as, series, index) }),
       );
       return repeated(sequence(rounds), series.count / rounds.length);
     }
@@ -190,9 +212,23 @@ export class Preflight {
     return repeatedFor(effect, block.forMs);
   }
 
-  #indexes({ count, even }: Series): number[] {
+  #checkStride(node: StepNode, { as, series }: Block & { kind: "sweep" }, place: Place): void {
+    if (!series.stride) return;
+    const variables = new Map([...place.shared, ...sweptIn(place.swept, as, series, 1)]);
+    for (const { template } of flatten(node.inner).filter(({ uses }) => uses.includes(as))) {
+      const swept = Object.entries(template).filter(
+        ([key, value]) => key === "do" || key === "device" || namesIn(value).has(as),
+      );
+      const found = strideProblem(series, substitute(Object.fromEntries(swept), variables).value, place.around);
+      const problems = locateFlaws(found ? [{ path: ["by"], message: found.message }] : [], node.source);
+      if (found?.refused) this.report(problems);
+      else this.#warn(problems);
+    }
+  }
+
+  #indexes({ count, even, row }: Series): number[] {
     let samples = even ? RANGE_SAMPLES : count;
-    if (this.#visits > THOROUGH_VISITS) samples = this.#visits > 10 * THOROUGH_VISITS ? 1 : 2;
+    if (this.#visits > (row ? TABLE_VISITS : THOROUGH_VISITS)) samples = this.#visits > 10 * THOROUGH_VISITS ? 1 : 2;
     if (samples >= count) return Array.from({ length: count }, (_, index) => index);
     if (samples < RANGE_SAMPLES) this.#history.loseTrack();
     return Array.from({ length: samples }, (_, index) => Math.round((index * (count - 1)) / Math.max(1, samples - 1)));

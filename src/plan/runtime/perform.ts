@@ -1,16 +1,21 @@
 // Carries out a step of either language: a command goes to the engine, and a block runs what it holds.
-import type { Value } from "../../core/channel.js";
+
 import { tidyText } from "../../core/decimal.js";
 import type { CommandOf } from "../command.js";
 import type { Block } from "../compile/blocks.js";
 import { isBlock } from "../compile/compile.js";
 import { compileHeader } from "../compile/header.js";
+import { sweptIn } from "../compile/rows.js";
 import { misreadParams, settleParams } from "../params.js";
 import { ask, planError, refusal } from "./ask.js";
+import type { RoundValue } from "./scope.js";
 import { below, type Phase, type Request, type Scope } from "./scope.js";
 
 /** A timed repeat may run this many rounds more than it has run milliseconds. */
 const INSTANT_ROUNDS = 1000;
+
+/** Each step's record names every block around it, so the cost of depth is its square. */
+const MOST_DEPTH = 250;
 
 export const TIMELESS_REPEAT = 'The steps of this repeat take no time, so it would spin. Add a dwell, or use "times".';
 
@@ -34,25 +39,38 @@ async function enclose(
   inside: (inner: Scope) => Promise<void>,
 ): Promise<void> {
   const { label, text, where } = request;
+  const depth = (scope.depth ?? 0) + 1;
+  if (depth > MOST_DEPTH)
+    throw planError(where, `Blocks nest deeper than the limit of ${MOST_DEPTH}. Use a loop or a repeat.`);
   const { at } = await ask(scope, request, enter);
-  await inside({ ...below(scope, label), time: { at } });
+  await inside({ ...below(scope, label), depth, time: { at } });
   const leave = { do: "leave", opened: `${scope.idPrefix}${label}` } as const;
   await ask(scope, { label, where, given: { do: "leave" }, text: `End of: ${text}` }, leave, "/leave");
 }
 
 async function runBodies({ bodies, where }: Request, block: Block, scope: Scope): Promise<void> {
-  const runRound = async (number: number, words: string, value: Value, swept = scope.swept): Promise<void> => {
+  const runRound = async (
+    number: number,
+    words: string,
+    value: RoundValue,
+    more: Partial<Scope> = {},
+  ): Promise<void> => {
     const round = scope.round ? `${scope.round}, ${words}` : words;
-    await bodies[0]?.({ ...scope, idPrefix: `${scope.idPrefix}#${number}.`, round, swept }, value);
+    await bodies[0]?.({ ...scope, idPrefix: `${scope.idPrefix}#${number}.`, round, ...more }, value);
   };
   if (block.kind === "sweep") {
     for (let index = 0; index < block.series.count; index++) {
-      const value = block.series.at(index);
+      const { as, series } = block;
+      const [value, row] = [series.at(index), series.row?.(index)];
+      const more = {
+        swept: sweptIn(scope.swept, as, series, index),
+        secondRoundOf: index === 1 ? series : scope.secondRoundOf,
+      };
       await runRound(
         index + 1,
-        `${block.as} = ${tidyText(String(value))}`,
-        value,
-        new Map(scope.swept).set(block.as, value),
+        row?.words ?? `${as} = ${tidyText(String(value))}`,
+        row ? Object.fromEntries(row.cells) : value,
+        more,
       );
     }
   } else if (block.kind === "repeat" && block.forMs === undefined) {

@@ -3,6 +3,7 @@ import type { Value } from "../../core/channel.js";
 import type { Location, Problem } from "../../core/errors.js";
 import type { Surroundings } from "../compile/checker.js";
 import type { Action } from "../compile/compile.js";
+import type { Series } from "../compile/series.js";
 import type { PlanDocument } from "../document.js";
 import type { Params } from "../params.js";
 import type { PlanContext, PlanHost } from "../plan.js";
@@ -59,13 +60,20 @@ export interface Scope {
   round?: string;
   /** The values of the sweeps around it. */
   swept: ReadonlyMap<string, Value>;
+  /** The innermost sweep that is in its second round, where a script first shows what it steps through. */
+  secondRoundOf?: Series;
+  /** How many blocks are around it. */
+  depth?: number;
   branch?: Branch;
   /** The time of the latest answer in this block. Other branches do not move it, so a replay gives the same. */
   time: { at: number };
 }
 
-/** Runs what a block holds. `value` is the sweep's value, or the number of the round. */
-export type Body = (scope: Scope, value?: Value) => Promise<void>;
+/** A sweep's value or row, or the number of a repeat's round. */
+export type RoundValue = Value | Record<string, Value>;
+
+/** Runs what a block holds. */
+export type Body = (scope: Scope, value?: RoundValue) => Promise<void>;
 
 /** A step that has passed its checks. */
 export interface Request {

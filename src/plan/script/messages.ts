@@ -1,6 +1,3 @@
-// What passes between the runner and a script. They take turns: one input goes in, the script runs until it is
-// idle, and its output comes back. So the same answers in the same order always give the same calls.
-import type { Value } from "../../core/channel.js";
 import type { Params } from "../params.js";
 import type { Given } from "../steps/list.js";
 
@@ -19,7 +16,7 @@ export interface Setup {
 export type Input = { now: number } & (
   | { kind: "describe" }
   | { kind: "begin"; entry: "run" | "cleanup"; setup: Setup }
-  | { kind: "body"; call: number; body: number; value?: Value }
+  | { kind: "body"; call: number; body: number; value?: unknown }
   | { kind: "answer"; call: number; value?: unknown }
 );
 

@@ -4,6 +4,7 @@ import { afterMicrotasks } from "../../core/clock.js";
 import type { Location } from "../../core/errors.js";
 import { compile, isBlock } from "../compile/compile.js";
 import { ScriptOptions } from "../compile/options.js";
+import { strideProblem } from "../compile/stride.js";
 import type { Params } from "../params.js";
 import type { PlanContext } from "../plan.js";
 import { planError, refusal } from "../runtime/ask.js";
@@ -12,6 +13,7 @@ import { type Body, below, type Program, type Request, type Scope } from "../run
 import { describe, takesNoTime } from "../steps/list.js";
 import type { Bundle } from "./bundle.js";
 import type { Call, Input } from "./messages.js";
+import { ScriptRows } from "./rows.js";
 import { Sandbox } from "./sandbox.js";
 import { TurnQueue } from "./turns.js";
 
@@ -30,6 +32,7 @@ export class ScriptProgram implements Program {
   readonly #sandbox = Sandbox.take();
   readonly #turns = new TurnQueue();
   readonly #options: ScriptOptions;
+  readonly #rows: ScriptRows;
   #loaded = false;
   #idleCalls = 0;
   /** The call that the script last heard of, to say where it went wrong if it cannot say so itself. */
@@ -40,6 +43,7 @@ export class ScriptProgram implements Program {
     private readonly params: Params,
     private readonly context: PlanContext,
   ) {
+    this.#rows = new ScriptRows(script.code);
     this.#options = new ScriptOptions(script.code);
     this.#options.told([context.dut, context.slot]);
   }
@@ -111,6 +115,10 @@ export class ScriptProgram implements Program {
     const step = given.do === "judge" && typeof given.value === "string" ? { ...given, do: "check" as const } : given;
     const { action, flaws, warnings } = compile(step, frame.scope.around, { wroteOption: this.#options.wrote });
     if (!action || flaws.length > 0) throw refusal(flaws.map(({ message }) => places.explain({ message, stack })));
+    const { secondRoundOf, around } = frame.scope;
+    const stride = secondRoundOf && strideProblem(secondRoundOf, given, around);
+    if (stride?.refused) throw refusal([{ ...where, message: stride.message }]);
+    if (stride) warnings.push({ path: [], message: stride.message });
     this.#idleCalls = isBlock(action) || takesNoTime(action) ? this.#idleCalls + 1 : 0;
     if (this.#idleCalls > MOST_IDLE_CALLS) {
       throw planError(
@@ -136,7 +144,13 @@ export class ScriptProgram implements Program {
     return (outer, value) =>
       new Promise((finish) => {
         const scope = isBranch ? below(outer, String(body + 1)) : outer;
-        const input = { kind: "body", call, body, value, now: this.#now(scope) } as const;
+        const input = {
+          kind: "body",
+          call,
+          body,
+          value: typeof value === "object" ? this.#rows.of(value) : value,
+          now: this.#now(scope),
+        } as const;
         // No answer starts a later round. It follows the one before at once, or a replay could put it elsewhere.
         this.#send({ scope, calls: 0, finish }, input, where, rounds++ > 0);
       });

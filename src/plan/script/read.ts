@@ -8,6 +8,7 @@ import type { Mention, PlanFile } from "../document.js";
 import type { Opener } from "../runtime/scope.js";
 import { CALLS } from "../steps/list.js";
 import type { Bundle } from "./bundle.js";
+import { foreseenSteps, mayUseTotals } from "./foresee.js";
 import { ScriptProgram } from "./program.js";
 import { Sandbox } from "./sandbox.js";
 
@@ -30,6 +31,8 @@ export async function readScriptPlan(path: string): Promise<PlanFile & Opener> {
       locate: (keys) => ({ ...places.wholeFile, ...findKeys(text, keys) }),
       mentions: Object.entries(CALLS).flatMap(([step, { file: key }]) => (key ? findMentions(script, step, key) : [])),
       literals: literalsIn(script).filter((text) => DATA_FILE.test(text)),
+      foreseen: foreseenSteps(script),
+      mayUseTotals: (told) => mayUseTotals(code, told),
       hasCleanup: output.header?.cleanup === true,
       open: (params, context) => new ScriptProgram(script, params, context),
     };

@@ -11,6 +11,7 @@ import { judge } from "./judge.js";
 import { measure } from "./measure.js";
 import { note } from "./note.js";
 import { parallel } from "./parallel.js";
+import { play } from "./play.js";
 import { point } from "./point.js";
 import { prompt } from "./prompt.js";
 import { protect } from "./protect.js";
@@ -31,6 +32,7 @@ export const STEPS = {
   set,
   switch: switchRelays,
   ramp,
+  play,
   dwell,
   check,
   until,

@@ -1,11 +1,14 @@
 // Times a rehearsal, and finds where the line cannot keep the times that the plan asks for.
+
 import type { Clock } from "../../core/clock.js";
 import { formatDuration } from "../../core/duration.js";
 import { formatQuantity } from "../../core/quantity.js";
 import { count, quote } from "../../core/text.js";
+import type { PlayOutcome } from "../../engine/steps/play.js";
 import { type RampOutcome, rampDurationMs } from "../../engine/steps/ramp.js";
 import type { CheckAnswer, CommandOf, Watch } from "../../plan/command.js";
 import type { Answer, PlanHost, PlanRun, Step } from "../../plan/plan.js";
+import { skippedText } from "../../report/words.js";
 import type { Listener, Written } from "./driver-tap.js";
 import { type Driving, Holds } from "./holds.js";
 import { exceeds, Shortfalls } from "./shortfalls.js";
@@ -94,13 +97,17 @@ export class Stopwatch implements Listener {
     const overMs = this.#askedMs(step);
     const endWatches = this.#watch(step, "watch" in command ? command.watch : []);
     const cadence = command.do === "until" ? this.#count(command.device) : undefined;
-    const driven = command.do === "set" || command.do === "ramp" || command.do === "recall" ? command.device : "";
+    const driven =
+      command.do === "set" || command.do === "play" || command.do === "ramp" || command.do === "recall"
+        ? command.device
+        : "";
     if (driven) {
       this.#driving.set(driven, { step, overMs, beganAt });
     }
     try {
       const answer = await host.perform(step);
       if (command.do === "ramp") this.#ramped(step, overMs, this.#clock.now() - beganAt, answer.value as RampOutcome);
+      if (command.do === "play") this.#played(step, answer.value as PlayOutcome);
       if (command.do === "until" && cadence) this.#waited(step, command, cadence, (answer.value as CheckAnswer).passed);
       if (command.do === "enter") this.#blocks.set(step.id, endWatches);
       else endWatches();
@@ -124,6 +131,7 @@ export class Stopwatch implements Listener {
 
   #askedMs({ command }: Step): number {
     if (command.do === "dwell") return command.forMs;
+    if (command.do === "play") return command.lengthMs;
     if (command.do !== "ramp") return 0;
     return rampDurationMs(command, command.from ?? this.#levels.get(`${command.device}.${command.level}`) ?? 0);
   }
@@ -166,6 +174,16 @@ export class Stopwatch implements Listener {
       const truth = `its ${count(stairs, "step")} take ${formatDuration(tookMs)}, not ${formatDuration(overMs)}`;
       this.shortfalls.add(step, "ramp", truth, tookMs);
     }
+  }
+
+  #played(step: Step, played: PlayOutcome): void {
+    if (played.skipped === 0) return;
+    this.shortfalls.add(
+      step,
+      "play",
+      `of its ${played.rows} rows, the line is too slow for ${skippedText(played)}`,
+      played.skipped,
+    );
   }
 
   #waited(step: Step, { stableForMs, timeoutMs }: CommandOf<"until">, cadence: Cadence, passed: boolean): void {

@@ -1,4 +1,5 @@
 import { isNumeric } from "../../core/channel.js";
+import type { Carried } from "../../engine/devices/totals.js";
 import { expects, PLAN_PLACE, PLAN_SPAN } from "../../engine/judging/spans.js";
 import { Tally } from "../../engine/judging/verdict.js";
 import type { Resumption } from "../../engine/restore.js";
@@ -13,6 +14,7 @@ import type {
   HeldState,
   IdentifiedEvent,
   JournalEvent,
+  ReadingEvent,
   StartEvent,
 } from "../../record/events.js";
 import { Watched } from "./open-watches.js";
@@ -43,6 +45,8 @@ export class Progress {
   readonly #held = new Map<string, HeldState>();
   readonly #underway = new Map<string, Underway>();
   readonly #readT = new Map<string, number>();
+  readonly #latest = new Map<string, ReadingEvent>();
+  readonly #offT = new Map<string, number>();
   /** For each device, or for all of them (null): since when nothing is known of it. */
   readonly #darkSinceT = new Map<string | null, number>();
   #lastT = 0;
@@ -81,6 +85,8 @@ export class Progress {
     if (event.type === "stopping") this.#stopped = true;
     if (!this.#stopped) this.#lastT = Math.max(this.#lastT, event.t);
     if (event.type === "reading" && !this.#stopped) this.#readT.set(event.device, event.t);
+    if (event.type === "reading") this.#latest.set(event.device, event);
+    if (event.type === "off" && event.confirmed) this.#offT.set(event.device, event.t);
     if (event.type === "identified") this.#identities.set(event.device, event);
     if (event.type === "lost") this.#darken(event.device, event.fromT);
     if (event.type === "gap") this.#gap(event);
@@ -130,8 +136,22 @@ export class Progress {
       served,
       settledMs,
       watched,
+      carried: this.#carried(),
       inCleanup,
     };
+  }
+
+  /** An output that was on at its last reading may have stayed so until it was confirmed off, or else for good. */
+  #carried(): Map<string, Carried> {
+    const carried = this.#start.devices.map(({ name, channels }): [string, Carried] => {
+      const { t = 0, v = [] } = this.#latest.get(name) ?? {};
+      const reading = Object.fromEntries(
+        channels.slice(0, v.length).map((channel, index) => [channel.name, v[index] ?? null]),
+      );
+      const unseenMs = reading.output === true ? Math.max(0, (this.#offT.get(name) ?? Number.MAX_VALUE) - t) : 0;
+      return [name, { reading, unseenMs }];
+    });
+    return new Map(carried);
   }
 
   #done({ id, t, at }: DoneEvent): void {

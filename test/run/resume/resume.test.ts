@@ -346,3 +346,18 @@ test("a failure after one resume cannot be lost by resuming the older record aga
   await resumeRuns([first.record]);
   await expect(resumeRuns([first.record])).rejects.toThrow(/resumed before, and a check failed then.*_resumed/);
 });
+
+test("a table goes on where it broke off, from the record's copy, and charge carries over", async () => {
+  const files = { "profile.csv": "time (s),voltage (V)\n0,10\n100,5\n200,10\n300,10\n" };
+  const steps = [ON, { do: "play", device: "psu", table: "profile.csv" }, { do: "measure", channel: "psu.charge" }];
+  const { folder, first } = await broken({ steps, files }, 150_000);
+  rmSync(join(folder, "profile.csv"));
+  const [{ record, verdict }] = await resumeRuns([first.record]);
+  expect(verdict).toBe("unchecked");
+  expect(Math.abs(poweredMs(record) - 300_000)).toBeLessThan(5000);
+  expect(eventsIn(record, "played").map(({ rows, skipped }) => [rows, skipped])).toEqual([
+    [2, 0],
+    [3, 0],
+  ]);
+  expect(eventsIn(record, "measure")[0].value * 3600).toBeCloseTo(251, -1);
+});

@@ -1,4 +1,5 @@
 // Runs inside the sandbox. Turns a script's calls into the steps that a JSON plan would list.
+import { OPTIONAL_BOUNDS } from "../../../core/column.js";
 import type { PressureSensor, Relays, Supply, Test, UnitConsole } from "../../define-plan.js";
 import type { StepName } from "../../steps/list.js";
 import type { Setup } from "../messages.js";
@@ -34,6 +35,7 @@ export function toPlain(keys: Keys): Keys {
     if (isThenable(value)) fail(`"${key}" is a promise, not a value. Put "await" before the call that gives it.`);
     if (typeof value === "number" && !Number.isFinite(value)) return String(value);
     if (value instanceof RegExp) return value.flags.replace(/[^isu]/g, "").replace(/.+/, "(?$&)") + value.source;
+    if (value === null && OPTIONAL_BOUNDS.includes(key)) return undefined;
     if (typeof value === "bigint") return Number(value);
     if (typeof value === "function") return "a function";
     return value === undefined && NEEDS_VALUE.has(key) ? "undefined" : value;
@@ -79,6 +81,7 @@ export function deviceHandle(
     measure: (channel: string, options: unknown) => onChannel("measure")(channel, options),
     until: onChannel("until"),
     ramp: onChannel("ramp"),
+    play: leadingWith("table", "play", { device }),
     set: (values: unknown) => step("set", { device }, values),
     switch: (relays: unknown) => step("switch", { device }, relays),
     protect: (values: unknown) => step("protect", { device }, values),

@@ -1,9 +1,7 @@
-// Runs inside the sandbox. Keeps track of every call that a script makes, so that none can get lost.
-import type { Value } from "../../../core/channel.js";
 import type { Given } from "../../steps/list.js";
 import type { Call, Failure, Output } from "../messages.js";
 
-export type Body = (value?: Value) => unknown;
+export type Body = (value?: unknown) => unknown;
 
 /** One run of `run`, of `cleanup` or of a block's body. */
 interface Frame {
@@ -98,7 +96,7 @@ export function begin(work: () => unknown): void {
   void runFrame(undefined, work);
 }
 
-export function runBody(callId: number, body: number, value: Value | undefined): void {
+export function runBody(callId: number, body: number, value: unknown): void {
   const owner = pendingById.get(callId);
   void runFrame(owner, () => owner?.functions[body]?.(value));
 }

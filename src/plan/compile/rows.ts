@@ -1,0 +1,58 @@
+// A sweep's rounds, where a table gives them.
+
+import type { Value } from "../../core/channel.js";
+import { columnKey } from "../../core/column.js";
+import { invalidInput } from "../../core/errors.js";
+import { suggest } from "../../core/suggest.js";
+import { quote } from "../../core/text.js";
+import type { Row, Table } from "../../input/table.js";
+import type { Series } from "./series.js";
+
+/** The rows whose cells are those of `where`. Throws `INVALID_INPUT` if there is none. */
+export function rowSeries(table: Table, where: Readonly<Record<string, Value>>): Series {
+  const fold = (cell: Value | undefined): string => String(cell).trim().toLowerCase();
+  const fixed = Object.keys(where).map((name) => table.need(name));
+  let { rows } = table;
+  for (const [name, wanted] of Object.entries(where)) {
+    const column = table.need(name);
+    const offered = new Set(rows.map(({ cells }) => String(cells[column])));
+    rows = rows.filter(({ cells }) => fold(cells[column]) === fold(wanted));
+    if (rows.length === 0)
+      throw invalidInput(
+        `No row of ${table.title} has the ${name} ${quote(wanted)}. ${suggest(String(wanted), offered)}`,
+      );
+  }
+
+  // A round goes by its first cell, if that tells it from the others.
+  const first = table.columns.findIndex(({ key }, index) => key && !fixed.includes(index));
+  const names = new Set(rows.map(({ cells }) => cells[first] ?? ""));
+  const lead =
+    names.size === rows.length && !names.has("") && table.columns[first]?.name.toLowerCase().replace(/[\s,=]+/g, "_");
+  const keys = table.columns.flatMap(({ key, heading }, index) =>
+    key ? [[columnKey(heading), index] as const, [key, index] as const] : [],
+  );
+  return {
+    count: rows.length,
+    even: false,
+    at: (index) => `row ${rows[index]?.number} of ${table.title}`,
+    row(index) {
+      const { number, cells } = rows[index] as Row;
+      return {
+        words: lead ? `${lead} = ${cells[first]}` : `row = ${number}`,
+        cells: new Map(keys.map(([key, column]) => [key, cells[column] ?? ""])),
+      };
+    },
+  };
+}
+
+/** `outer`, with the variables of one round of a sweep. */
+export function sweptIn<V>(
+  outer: ReadonlyMap<string, V>,
+  as: string,
+  series: Series,
+  index: number,
+): Map<string, V | Value> {
+  const swept = new Map<string, V | Value>([...outer].filter(([name]) => !name.startsWith(`${as}.`)));
+  for (const [key, cell] of series.row?.(index).cells ?? []) swept.set(`${as}.${key}`, cell);
+  return swept.set(as, series.at(index));
+}
