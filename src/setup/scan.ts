@@ -1,5 +1,6 @@
 import { Bus } from "../bus/bus.js";
 import { isGateway, isModbusTcp } from "../bus/tcp.js";
+import type { LineSettings } from "../bus/timing.js";
 import type { Transport } from "../bus/transport.js";
 import { invalidInput } from "../core/errors.js";
 import { quote } from "../core/text.js";
@@ -10,6 +11,8 @@ import { recognise } from "./recognise.js";
 
 /** For a supply that must have ceilings. They are low, so that a guess harms nothing. */
 export const GUESSED_CEILINGS = { voltage: "5 V", current: "1 A" };
+
+export type Framing = Pick<LineSettings, "parity" | "stopBits" | "dataBits">;
 
 export interface Search {
   port: string;
@@ -68,7 +71,12 @@ export async function scanLine({ clock, trace, cancellation }: Access, search: S
 }
 
 /** A bench file for the instruments that have a model. The first supply is "psu", as in the plans of `init`. */
-export function benchFileFor(port: string, baud: number, sightings: readonly Sighting[]): string {
+export function benchFileFor(
+  port: string,
+  baud: number,
+  sightings: readonly Sighting[],
+  framing: Framing = {},
+): string {
   const counts = new Map<string, number>();
   const devices = sightings.flatMap((sighting) => {
     const { model, address, protocol, parts = [{}] } = sighting;
@@ -89,6 +97,6 @@ export function benchFileFor(port: string, baud: number, sightings: readonly Sig
     });
   });
   const isSocket = isGateway(port) && sightings.some(({ model }) => model?.line?.socket);
-  const main = { port, baud: isSocket ? undefined : baud };
+  const main = { port, baud: isSocket ? undefined : baud, ...framing };
   return `${JSON.stringify({ buses: { main }, devices: Object.fromEntries(devices) }, null, 2)}\n`;
 }

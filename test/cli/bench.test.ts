@@ -114,3 +114,11 @@ test.concurrent("selftest only reads unless told, and its trace from real ports 
     stdout: expect.stringContaining("The replay matches the trace."),
   });
 });
+
+test.concurrent("scan puts a line's framing in the bench file", async ({ onTestFinished }) => {
+  const cwd = scratch({ "bench.json": benchEntry(DEVICES, {}, { parity: "even", stopBits: 2 }) }, onTestFinished);
+  const scan = (...args) => benchseq(["scan", "line", "--sim", ...args], { cwd }, onTestFinished);
+  const { stdout } = await scan("--parity", "even", "--stop-bits", "2");
+  expect(JSON.parse(stdout).buses.main).toMatchObject({ parity: "even", stopBits: 2 });
+  expect(await scan("--stop-bits", "3")).toMatchObject({ code: 2, stderr: expect.stringContaining("--stop-bits") });
+});

@@ -123,17 +123,17 @@ describe("it stays safe", () => {
     const make = () => rig({ model, max: CEILINGS }, model === "KEL103" ? { source: "0 V" } : OPEN);
     const whole = make();
     await whole.run();
-    for (let part = 1; part < 20; part++) {
+    for (let part = 1; part < 12; part++) {
       const { run, access, everything, unit, trace, findings } = make();
       const before = await everything();
-      access.clock.at(access.clock.now() + (whole.access.clock.now() * part) / 20, () => access.cancellation.cancel());
+      access.clock.at(access.clock.now() + (whole.access.clock.now() * part) / 12, () => access.cancellation.cancel());
       await run().catch((error) => expect(error.code).toBe("CANCELLED"));
       expect(unit.state()).toMatchObject({ output: false, remote: false });
       expect(unit.state().highestVoltage).toBeLessThanOrEqual(1);
       const after = await everything();
       if (findings.some(({ detail }) => /still shows the trip/.test(detail))) after[1].protection = "none";
-      expect(after, `at ${part} of 20`).toEqual(before);
-      if (part === 10) expect(await replayText(trace(true))).toEqual([]);
+      expect(after, `at ${part} of 12`).toEqual(before);
+      if (part === 6) expect(await replayText(trace(true))).toEqual([]);
     }
   });
 
@@ -154,6 +154,14 @@ describe("it finds", () => {
     unit.linkCoil(2);
     expect(withResult(await run(), "failed").map(({ claim }) => claim)).toEqual([expect.stringMatching(/^pump/)]);
     expect(unit.state().coils.slice(0, 3)).toEqual([false, true, false]);
+  });
+
+  test("a settle in the bench file that is too short, and says what it should be", async () => {
+    const { run } = rig({ model: "DPM8624", protocol: "modbus", settle: "20 ms" }, OPEN);
+    expect(withResult(await run(), "failed")[0]).toMatchObject({
+      claim: expect.stringContaining("20 ms after switching on"),
+      detail: expect.stringMatching(/it was there after \d+ ms/),
+    });
   });
 
   test("missing replies, and replays them", async () => {

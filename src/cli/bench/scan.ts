@@ -8,10 +8,10 @@ import { isGateway } from "../../bus/tcp.js";
 import { BenchseqError, invalidInput } from "../../core/errors.js";
 import { count, quote } from "../../core/text.js";
 import { protocolNamed, type Sighting } from "../../families/list.js";
-import { positiveDuration } from "../../input/fields.js";
+import { oneOf, positiveDuration } from "../../input/fields.js";
 import { needsCeilings } from "../../instruments/supply.js";
 import { recover } from "../../manual/access.js";
-import { benchFileFor, GUESSED_CEILINGS, parseAddresses, scanLine } from "../../setup/scan.js";
+import { benchFileFor, type Framing, GUESSED_CEILINGS, parseAddresses, scanLine } from "../../setup/scan.js";
 import { stderr, stdout } from "../output.js";
 import { type BenchOptions, benchAt, parseOptions, say, withAccess } from "./access.js";
 
@@ -20,12 +20,19 @@ interface ScanOptions extends BenchOptions {
   baud?: string[];
 }
 
+const lineSchema = z.object({
+  timeout: positiveDuration.optional(),
+  parity: oneOf(["none", "even", "odd"]).optional(),
+  stopBits: z.preprocess(Number, z.literal([1, 2])).optional(),
+  dataBits: z.preprocess(Number, z.literal([8, 7])).optional(),
+});
+
 const CLEAR_LINE = "\r\x1b[K";
 
 export async function scan(written: string, options: ScanOptions): Promise<void> {
   const addresses = parseAddresses(options.addresses);
   const bauds = parseBauds(options.baud ?? [String(DEFAULT_BAUD)]);
-  const { timeout: timeoutMs } = parseOptions(z.object({ timeout: positiveDuration.optional() }), options);
+  const { timeout: timeoutMs, ...framing } = parseOptions(lineSchema, options);
   const bench = options.sim ? benchAt(options.bench) : undefined;
   const { name, port } = bench ? simulatedBus(bench, written) : { name: "scan", port: resolvePort(written, ".") };
   if (!bench && isGateway(port) && bauds.length > 1) {
@@ -40,7 +47,7 @@ export async function scan(written: string, options: ScanOptions): Promise<void>
     const rivals = bench ? undefined : watchForRivals(port);
     try {
       for (const baud of bauds) {
-        const direct = access.simulation?.transport(name, baud) ?? transportFor({ name, port, baud });
+        const direct = access.simulation?.transport(name, baud) ?? transportFor({ name, port, baud, ...framing });
         await scanLine(access, {
           port,
           baud,
@@ -64,7 +71,7 @@ export async function scan(written: string, options: ScanOptions): Promise<void>
     const rival = rivals?.();
     if (rival && found.size === 0) throw new BenchseqError("LINK", `Nothing answered on ${port}. ${rival}`);
     if (rival) say(rival);
-    await printBench(port, found, options);
+    await printBench(port, framing, found, options);
   });
 }
 
@@ -94,14 +101,19 @@ function describe({ address, protocol, name, model, note }: Sighting, baud: numb
   return `${found}\n  ${note}. The bench file says ${model.name}${ceilings}: correct that from its label.`;
 }
 
-async function printBench(port: string, found: ReadonlyMap<number, Sighting[]>, options: ScanOptions): Promise<void> {
+async function printBench(
+  port: string,
+  framing: Framing,
+  found: ReadonlyMap<number, Sighting[]>,
+  options: ScanOptions,
+): Promise<void> {
   const usable = [...found].map(([baud, all]) => ({ baud, sightings: all.filter(({ model }) => model) }));
   const [best] = usable.sort((a, b) => b.sightings.length - a.sightings.length);
   if (!best) {
     throw new BenchseqError(
       "LINK",
       `Nothing answered on ${port} at ${options.addresses}. Check that the instruments have power and that the wires ` +
-        "are not swapped. Then try more --addresses, another --baud (many USB instruments use 115200), or a longer --timeout.",
+        "are not swapped. Then try more --addresses, another --baud (many USB instruments use 115200) or --parity, or a longer --timeout.",
     );
   }
   if (best.sightings.length === 0) throw new BenchseqError("WRONG_INSTRUMENT", "No supported instrument answered.");
@@ -112,5 +124,5 @@ async function printBench(port: string, found: ReadonlyMap<number, Sighting[]>, 
   if (best.sightings.some(({ parts = [] }) => parts.length > 1))
     say("Each output is a device. Remove those that this bench must never touch.");
   await stderr.flushed();
-  stdout.write(benchFileFor(port, best.baud, best.sightings));
+  stdout.write(benchFileFor(port, best.baud, best.sightings, framing));
 }

@@ -116,7 +116,8 @@ function settles(change: "level" | "on", after: string, { settleMs }: SupplyMode
       let reading = await powerUp(trial, change === "on" ? levels : lowLevels(trial, 0.5));
       if (change === "level") reading = unloaded(trial, await setTo(trial, levels));
       const seen = showReading(trial.device.model, reading, "voltage", "current", "voltageSet", "output", "mode");
-      if (isThere(reading)) return judged(true, seen);
+      const isLoaded = Number(reading.current) > levels.current / 10;
+      if (isThere(reading)) return judged(true, isLoaded ? `${seen}; something is connected, and draws that` : seen);
       const commandedAt = trial.now() - settleMs[change];
       for (let count = 0; count < LATE_READINGS.count; count++) {
         await trial.wait(LATE_READINGS.everyMs);

@@ -37,7 +37,7 @@ export async function runSelftest(
   devices: readonly DeviceConfig[],
   options: SelftestOptions,
 ): Promise<void> {
-  for (const device of devices) {
+  for (const device of devices.map(withOwnSettling)) {
     const family = FAMILIES.find(({ id }) => id === device.model.family);
     const assumptions = (await family?.assumptions?.())?.assumptionsOf(device) ?? [];
     try {
@@ -49,6 +49,13 @@ export async function runSelftest(
       options.see({ device: device.name, claim: ANSWERS, ...judged(false, error.message), trouble: "unreached" });
     }
   }
+}
+
+/** It is the bench's figure that a run would rely on. */
+function withOwnSettling(device: DeviceConfig): DeviceConfig {
+  const { settleMs, model } = device;
+  if (settleMs === undefined || !("settleMs" in model)) return device;
+  return { ...device, model: { ...model, settleMs: { level: settleMs, on: settleMs } } };
 }
 
 const ANSWERS = "It answers as the model in the bench file";
