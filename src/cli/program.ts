@@ -1,6 +1,7 @@
 import { setFlagsFromString } from "node:v8";
 import { Command, CommanderError } from "commander";
 import { BenchseqError } from "../core/errors.js";
+import { isFetchParser } from "../core/fetch-parser.js";
 import { VERSION } from "../core/package.js";
 import { printableLines } from "../core/text.js";
 import { EXIT } from "../record/exit-code.js";
@@ -52,14 +53,6 @@ function report(error: unknown): number {
     printableLines(`benchseq has a fault. Please report this:\n${error instanceof Error ? error.stack : error}`),
   );
   return EXIT.error;
-}
-
-/**
- * Node 20 and 22 start the parser of `fetch` as soon as anything touches `Response`, as the web server and the database's
- * client do. It reserves 10 GB of address space, which `ulimit -v` may deny. No command uses `fetch`.
- */
-function isFetchParser(error: unknown): boolean {
-  return error instanceof RangeError && /Wasm memory.*node:internal\/deps\/undici/s.test(error.stack ?? "");
 }
 
 // Node's own exit code for a crash is 1, which would read as a failed unit. The guard takes over from here.

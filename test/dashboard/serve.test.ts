@@ -4,7 +4,7 @@ import { expect, test } from "vitest";
 import { PHONE, pageWidth, useChromium } from "../report/browser.js";
 import { check, end, journal, lines, PASSING, sealed, start, step, supply } from "../report/journal.js";
 import { benchseq, CLI, startBenchseq, start as startProgram } from "../support/cli.js";
-import { scratch } from "../support/files.js";
+import { ROOT, scratch } from "../support/files.js";
 import { need } from "../support/tools.js";
 
 const openTab = useChromium();
@@ -68,12 +68,15 @@ test("beyond loopback it makes a token, and a port that is taken is refused", as
   expect(second).toMatchObject({ code: 2, stderr: expect.stringContaining("is in use") });
 });
 
-test.runIf(process.platform === "linux")("it serves within 4 GB of address space", async (context) => {
+test.runIf(process.platform === "linux").for([
+  ["serve", "."],
+  ["station", join(ROOT, "sequences/blower.json"), "--sim"],
+])("%s shows its page within 4 GB of address space", async (args, context) => {
   need(context, "bash");
-  const command = [process.execPath, CLI, "serve", scratch(), "--port", "0"];
-  const server = startProgram("bash", ["-c", 'ulimit -v 4000000; exec "$@"', "bash", ...command]);
-  const [link] = await server.until(() => /^http.*(?=\n)/.exec(server.seen.stdout));
-  for (const path of ["", "lot", ""]) expect((await fetch(link + path)).status).toBe(200);
+  const command = [process.execPath, CLI, ...args, "--port", "0"];
+  const server = startProgram("bash", ["-c", 'ulimit -v 4000000; exec "$@"', "bash", ...command], { cwd: scratch() });
+  const [link] = await server.until(() => /http:\S+(?=\s)/.exec(server.seen.stdout + server.seen.stderr));
+  for (let visit = 0; visit < 10; visit++) expect(await (await fetch(link)).text()).toContain("</html>");
   server.child.kill("SIGTERM");
-  expect(await server.exited).toMatchObject({ code: 0, stderr: expect.not.stringContaining("fault") });
+  expect((await server.exited).stderr).not.toMatch(/fault|Wasm/);
 });

@@ -3,8 +3,7 @@ import type { Server } from "node:http";
 import type { Socket } from "node:net";
 import { type MessagePort, parentPort, workerData } from "node:worker_threads";
 import { hasCode } from "../../core/errors.js";
-import { listen } from "../../dashboard/listen.js";
-import { stationApp } from "./app.js";
+import { isFetchParser } from "../../core/fetch-parser.js";
 import { Board } from "./board.js";
 import type { FromPage, News, Order, Outcome } from "./messages.js";
 
@@ -45,7 +44,13 @@ port.on("message", (news: News) => {
   awaited.delete(news.outcome.order);
 });
 
+process.on("unhandledRejection", (error) => {
+  if (!isFetchParser(error)) throw error;
+});
+
 try {
+  // Only now, since on Node 22 the import itself starts that parser.
+  const [{ listen }, { stationApp }] = await Promise.all([import("../../dashboard/listen.js"), import("./app.js")]);
   const { url, exposed, server } = await listen(workerData.address, (access) => stationApp(board, give, access), true);
   limitConnections(server);
   send({ kind: "listening", url, exposed });
