@@ -2,22 +2,40 @@
 import { rmSync } from "node:fs";
 import { join } from "node:path";
 import { loadUnits } from "../../src/run/prepare.js";
-import { benchEntry } from "../bench/support.js";
 import { scratch } from "../support/files.js";
 
 const max = { voltage: "25 V", current: "3 A" };
+const supply = (device, off, more) => ({ kind: "supply", device: { ...device, max }, off, ...more });
+const load = (model, off, more) => ({ kind: "load", device: { model }, off, text: "scpi", ...more });
 
-/** `off` is how the frame that switches it off begins, in hex or as text. */
-export const SUPPLIES = {
-  DPS5020: { device: { model: "DPS5020" }, off: "011000090001020000" },
-  "DPS5005, function 6": { device: { model: "DPS5005", writeFunction: 6 }, off: "010600090000" },
-  "DPM8624, Modbus": { device: { model: "DPM8624", protocol: "modbus" }, off: "010600020000" },
-  "DPM8605, text": { device: { model: "DPM8605" }, off: ":01w12=0," },
-  "DPM8616, text with LF": { device: { model: "DPM8616", lineEnd: "lf" }, off: ":01w12=0," },
-  "MPS-300S": { device: { model: "MPS-300S" }, off: "010600130000" },
+/**
+ * `off` is how the frame that switches it off begins, in hex or as text. `text` names a protocol with no checksum.
+ * `spanMs` is about how long its plan takes.
+ */
+export const OUTPUTS = {
+  DPS5020: supply({ model: "DPS5020" }, "011000090001020000", { spanMs: 22_000 }),
+  "DPS5005, function 6": supply({ model: "DPS5005", writeFunction: 6 }, "010600090000", { spanMs: 22_000 }),
+  "DPM8624, Modbus": supply({ model: "DPM8624", protocol: "modbus" }, "010600020000"),
+  "DPM8605, text": supply({ model: "DPM8605" }, ":01w12=0,", { text: "dpm" }),
+  "DPM8616, text with LF": supply({ model: "DPM8616", lineEnd: "lf" }, ":01w12=0,", { text: "dpm" }),
+  "MPS-300S": supply({ model: "MPS-300S" }, "010600130000"),
+  RD6006: supply({ model: "RD6006" }, "010600120000", { spanMs: 9000 }),
+  KA3005P: supply({ model: "KA3005P" }, "OUT0", { text: "korad", spanMs: 15_000 }),
+  DP832: supply({ model: "DP832", channel: 1 }, ":OUTP CH1,OFF", { text: "scpi", spanMs: 9000 }),
+  SPD3303X: supply({ model: "SPD3303X", channel: 2 }, "OUTP CH2,OFF", { text: "scpi", spanMs: 18_000 }),
+  DL3021: load("DL3021", ":SOUR:INP:STAT OFF"),
+  SDL1020X: load("SDL1020X", ":SOUR:INP:STAT OFF", { spanMs: 9000 }),
+  KEL103: load("KEL103", ":INP OFF", { spanMs: 15_000 }),
+  relays: {
+    kind: "relays",
+    device: { model: "relays", relays: { left: 0, right: 2 }, exclusive: [["left", "right"]] },
+    off: "010500000000",
+    spanMs: 2500,
+  },
 };
 
 const word = (register) => ({ register, type: "uint16" });
+const meter = (model) => ({ model, measures: "resistance", text: "scpi" });
 
 /** The last channel of each is judged. */
 export const SENSORS = {
@@ -27,57 +45,104 @@ export const SENSORS = {
   "two registers apart": { channels: { a: word(0), b: word(16) } },
   "two blocks alike": { channels: { a: word(0), c: word(1), d: word(8), b: word(9) } },
   "two blocks unlike": { channels: { a: word(0), c: word(1), b: word(9) } },
+  "34401A": meter("34401A"),
+  SDM3055: meter("SDM3055"),
+  XDM1041: meter("XDM1041"),
 };
 
-/** The set points that the plan gives. No state on the way may allow more than one of them does. */
-export const SAFE_STATES = [
-  { voltage: 5, current: 3 },
-  { voltage: 24, current: 0.1 },
-];
-
-export const LOAD_OHMS = { good: 10, "draws too much": 4 };
 export const SENSOR_LIMIT = 1000;
 
-function stepsFor(sensed) {
-  const set = (voltage, current, more) => ({ do: "set", device: "psu", voltage, current, ...more });
-  const check = { do: "check", channel: sensed, max: SENSOR_LIMIT };
-  return [
-    { do: "store", device: "psu", group: 1, voltage: "5 V", current: "3 A" },
-    set("3 V", "3 A", { output: true }),
-    { do: "ramp", channel: "psu.voltage", to: "5 V", over: "1 s" },
-    { do: "dwell", for: "1 s", watch: [{ channel: "psu.current", max: "1 A" }] },
-    ...(sensed ? [check] : []),
-    set("24 V", "0.1 A"),
-    { do: "check", channel: "psu.mode", equals: "CC" },
-    { do: "recall", device: "psu", group: 1 },
-    { do: "check", channel: "psu.voltage", nominal: "5 V", tolerance: "1 %" },
-  ];
-}
+const set = (more) => ({ do: "set", device: "psu", ...more });
+const check = (channel, limit) => ({ do: "check", channel: `psu.${channel}`, ...limit });
+const flip = (on, off) => ({ do: "switch", device: "psu", on: [on], off: [off] });
+
+/** For each kind: its plan, how a trial leaves the unit, and the states that the plan itself goes to. */
+export const KINDS = {
+  supply: {
+    steps: (sensing) => [
+      { do: "store", device: "psu", group: 1, voltage: "5 V", current: "3 A" },
+      set({ voltage: "3 V", current: "3 A", output: true }),
+      { do: "ramp", channel: "psu.voltage", to: "5 V", over: "1 s" },
+      { do: "dwell", for: "1 s", watch: [{ channel: "psu.current", max: "1 A" }] },
+      ...sensing,
+      set({ voltage: "24 V", current: "0.1 A" }),
+      check("mode", { equals: "CC" }),
+      { do: "recall", device: "psu", group: 1 },
+      check("voltage", { nominal: "5 V", tolerance: "1 %" }),
+    ],
+    simulation: (bad) => ({ load: bad ? "4 ohm" : "10 ohm" }),
+    prepare(unit, on) {
+      unit.turnKnob({ voltage: 5, current: 3 });
+      unit.pressOutput(on);
+    },
+    isSafe: ({ voltageSet, currentSet }) =>
+      (voltageSet <= 5 && currentSet <= 3) || (voltageSet <= 24 && currentSet <= 0.1),
+  },
+  load: {
+    steps: (sensing) => [
+      set({ current: "0.5 A", output: true }),
+      { do: "ramp", channel: "psu.current", to: "1 A", over: "1 s" },
+      { do: "dwell", for: "1 s", watch: [{ channel: "psu.voltage", min: "11 V" }] },
+      ...sensing,
+      set({ resistance: "24 ohm" }),
+      check("current", { min: "0.4 A", max: "0.6 A" }),
+    ],
+    simulation: (bad) => ({
+      source: {
+        battery: { capacity: "1000 Ah", empty: "11.9 V", full: "12 V", resistance: bad ? "2 ohm" : "0.1 ohm" },
+      },
+    }),
+    prepare(unit, on) {
+      unit.turnKnob({ current: 1 });
+      unit.pressOutput(on);
+    },
+    isSafe: ({ mode, level }) => (mode === "CC" && level <= 1) || (mode === "CR" && level >= 24),
+  },
+  relays: {
+    steps: (sensing) => [
+      flip("left", "right"),
+      { do: "dwell", for: "1 s" },
+      ...sensing,
+      flip("right", "left"),
+      check("right", { equals: true }),
+      { do: "dwell", for: "1 s" },
+    ],
+    simulation: () => ({}),
+    prepare(unit, on) {
+      unit.setCoil(1, true);
+      unit.setCoil(2, on);
+    },
+    isSafe: ({ coils: [left, unnamed, right] }) => unnamed && !(left && right),
+  },
+};
 
 const loaded = new Map();
 
-/** Reading the files takes longer than a trial, so each pair is read once. */
-export function benchOf(supply, sensor) {
-  const key = `${supply}/${sensor}`;
-  if (!loaded.has(key)) loaded.set(key, load(SUPPLIES[supply].device, SENSORS[sensor]));
+/** Reading the files takes longer than a trial, so each combination is read once. */
+export function benchOf({ output, sensor, unit, settles }) {
+  const bad = unit === "draws too much";
+  const key = [output, sensor, bad, settles].join();
+  if (!loaded.has(key)) loaded.set(key, read(OUTPUTS[output], SENSORS[sensor], bad, settles));
   return loaded.get(key);
 }
 
-async function load(psu, sensor) {
-  const probe = sensor && { probe: { model: sensor.model ?? "probe.json", address: 4 } };
-  const sensed = sensor && (sensor.model ? "probe.pressure" : "probe.b");
+async function read({ kind, device, text }, sensor, bad, settles) {
+  const { model = "probe.json", measures } = sensor ?? {};
+  const isApart = measures !== undefined || (text !== undefined && text !== "dpm");
+  const probe = { model, measures, bus: isApart ? "other" : "line", address: measures ? undefined : 4 };
+  const sensed = `probe.${measures ?? (model === "DP1" ? "pressure" : "b")}`;
   const plan = {
-    devices: { psu: "supply", ...(sensor && { probe: "sensor" }) },
+    devices: { psu: kind, ...(sensor && { probe: measures ? "meter" : "sensor" }) },
     sample: "500 ms",
-    steps: stepsFor(sensed),
+    steps: KINDS[kind].steps(sensor ? [{ do: "check", channel: sensed, max: SENSOR_LIMIT }] : []),
   };
-  const files = {
-    "plan.json": plan,
-    "bench.json": benchEntry({ psu: { ...psu, max }, ...probe }),
-    "probe.json": sensor ?? {},
+  const bench = {
+    buses: { line: { port: "one", baud: 9600 }, ...(sensor && isApart && { other: { port: "two" } }) },
+    devices: { psu: { ...device, bus: "line", settle: settles ? "600 ms" : undefined }, ...(sensor && { probe }) },
+    simulation: { psu: KINDS[kind].simulation(bad) },
   };
-  const folder = scratch(files, () => undefined);
-  const { bench, units } = await loadUnits({ plan: join(folder, "plan.json") }, true);
+  const folder = scratch({ "plan.json": plan, "bench.json": bench, "probe.json": sensor ?? {} }, () => undefined);
+  const result = await loadUnits({ plan: join(folder, "plan.json") }, true);
   rmSync(folder, { recursive: true });
-  return { bench, unit: units[0] };
+  return { bench: result.bench, unit: result.units[0] };
 }

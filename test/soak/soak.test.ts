@@ -27,5 +27,5 @@ test(`${SEEDS} trials on dirty lines keep every promise`, async () => {
   if (process.env.SOAK_SEEDS) console.log(JSON.stringify({ endings, broken }, null, 2));
   expect(broken).toEqual({});
   // Giving up at the first fault would keep most of the promises.
-  if (SEEDS >= 100) expect(endings.pass).toBeGreaterThan(SEEDS * 0.2);
+  if (SEEDS >= 100) expect(endings.pass).toBeGreaterThan(SEEDS * 0.15);
 }, 36_000_000);

@@ -14,7 +14,7 @@ import { replay } from "../../src/run/resume/replay-plan.js";
 import { simulate } from "../../src/sim/simulation.js";
 import { SIGTERM } from "../engine/support.js";
 import { spell } from "../families/frames.js";
-import { benchOf, SENSORS, SUPPLIES } from "./benches.js";
+import { benchOf, OUTPUTS, SENSORS } from "./benches.js";
 import { diceFor } from "./dice.js";
 import { drawFaults } from "./grammar.js";
 import { dirtyWire } from "./wire.js";
@@ -26,15 +26,21 @@ const GUARD_QUIET_MS = 520;
 
 export function draw(seed) {
   const dice = diceFor(seed, "trial");
-  const supply = dice.pick(Object.keys(SUPPLIES));
+  const output = dice.pick(Object.keys(OUTPUTS));
   const sensor = dice.pick(Object.keys(SENSORS));
   const use = dice.pick(["run", "run", "run", "stop", "off", "guard", "guard", "resume"]);
-  const spanMs = supply.startsWith("DPS") ? 22_000 : 6000;
+  const { kind, spanMs = 6000 } = OUTPUTS[output];
   return {
-    supply,
+    output,
     sensor,
+    settles: dice.chance(0.3),
     use,
-    unit: dice.pick(["good", "good", "draws too much", sensor === "none" ? "good" : "reads too high"]),
+    unit: dice.pick([
+      "good",
+      "good",
+      kind === "relays" ? "good" : "draws too much",
+      sensor === "none" ? "good" : "reads too high",
+    ]),
     startsOn: use === "off" || dice.chance(0.3),
     stopAt: use === "run" ? undefined : dice.below(spanMs),
     faults: drawFaults(dice, use === "off" ? 1000 : spanMs),
@@ -46,27 +52,35 @@ class Trial {
     const clock = new VirtualClock(0);
     const sim = simulate(bench, clock, seed);
     const witness = new Witness({ sim, clock, unit, given });
-    const wire = dirtyWire(sim.transport("line"), {
-      clock,
-      dice: diceFor(seed, "wire"),
-      faults: given.faults,
-      see: witness,
-    });
-    Object.assign(this, { given, bench, unit, clock, sim, witness, wire, log });
-    this.isGentle = given.faults.every(({ keeps }) => keeps === "whole");
+    const texts = { line: OUTPUTS[given.output].text, other: SENSORS[given.sensor]?.text };
+    const wire = (bus) =>
+      dirtyWire(sim.transport(bus), {
+        clock,
+        dice: diceFor(seed, bus),
+        faults: given.faults,
+        see: witness.on(bus),
+        text: texts[bus],
+      });
+    const wires = new Map([...bench.buses.keys()].map((bus) => [bus, wire(bus)]));
+    Object.assign(this, { given, bench, unit, clock, sim, witness, wires, log });
+    // Where nothing marks the start of a reply, stray bytes cannot be told from a part of it.
+    const isUnframed = Object.values(texts).some((text) => text === "scpi" || text === "korad");
+    this.isGentle = given.faults.every(
+      ({ keeps, kind }) => keeps === "whole" && !(isUnframed && kind.startsWith("insert bytes")),
+    );
   }
 
   /** The line as one process sees it, until that is killed. */
   processLine() {
     const life = { killed: false };
-    const transport = async (listener) => {
-      const show = (direction, bytes) => this.log?.(Math.round(this.clock.now()), direction, spell(bytes));
+    const transport = (bus) => async (listener) => {
+      const show = (direction, bytes) => this.log?.(Math.round(this.clock.now()), bus, direction, spell(bytes));
       const data = (bytes) => life.killed || [show("<", bytes), listener.data(bytes)];
-      const connection = await this.wire({ ...listener, data });
+      const connection = await this.wires.get(bus)({ ...listener, data });
       const write = (bytes) => life.killed || [show(">", bytes), connection.write(bytes)];
       return { write, close: () => connection.close() };
     };
-    return { life, simulation: { transport: () => transport } };
+    return { life, simulation: { transport } };
   }
 
   async run({ stopAt, kills = false, resumed, startT = 0 }) {
@@ -187,7 +201,7 @@ class Trial {
 /** Gives how the trial ended, and the promises that it broke. */
 export async function trial(seed, log) {
   const given = draw(seed);
-  const trial = new Trial(seed, given, await benchOf(given.supply, given.sensor), log);
+  const trial = new Trial(seed, given, await benchOf(given), log);
   const { clock, witness } = trial;
   let timer = null;
   const hangs = new Promise((resolve) => {

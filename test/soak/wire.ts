@@ -1,5 +1,5 @@
 // Lays faults between benchseq and a simulated line.
-import { hasSoundCrc } from "../../src/protocol/crc.js";
+import { forgeryIn } from "./forgery.js";
 
 /** Without a checksum, nothing protects against damage that changes several values in a row into other values. */
 const FORGERIES_APART = 12;
@@ -7,20 +7,10 @@ const FORGERIES_APART = 12;
 /** A reply that has been overtaken can be told from the true one only while that comes on time. */
 const OVERTAKEN_APART_MS = 9000;
 
-const textOf = (bytes) => Buffer.from(bytes).toString("latin1");
-const linesIn = (bytes) => textOf(bytes).match(/:\d\dr\d\d[=:]\d+(?=[.,]?\r?\n)/g) ?? [];
-
-/** True if `sent` holds a frame with a sound CRC that is not `reply`: one damaged frame in 65,536 does. */
-function passesCrcByChance(sent, reply) {
-  const bytes = Uint8Array.from(sent);
-  return sent.some((byte, at) => {
-    const isOwn = reply.every((each, index) => sent[at + index] === each);
-    return byte === reply[0] && !isOwn && [5, reply.length].some((length) => hasSoundCrc(bytes, at, at + length));
-  });
-}
+const isWholeIn = (sent, reply) => Buffer.from(sent).includes(Buffer.from(reply));
 
 /** `see` hears of each request as it is written, and of each reply as the unit sends it. */
-export function dirtyWire(clean, { clock, dice, faults, see }) {
+export function dirtyWire(clean, { clock, dice, faults, see, text }) {
   let request = [];
   let freeAt = 0;
   let sinceForgery = FORGERIES_APART;
@@ -44,11 +34,12 @@ export function dirtyWire(clean, { clock, dice, faults, see }) {
     const whole = { bytes: [...reply], request, before: [], after: [] };
     const frame = strike(structuredClone(whole), false);
     const sent = [...frame.before, ...frame.bytes, ...frame.after];
-    const isText = textOf(reply).startsWith(":");
-    const forged = isText ? linesIn(sent).some((line) => line !== linesIn(reply)[0]) : passesCrcByChance(sent, reply);
-    if (forged && (!isText || sinceForgery < FORGERIES_APART))
+    const forgery = forgeryIn(sent, [...reply], request, text);
+    if (forgery === "beyond" || (forgery === "value" && sinceForgery < FORGERIES_APART))
       return { ...frame, bytes: [], before: [], after: [], spared: reply };
-    if (isText && linesIn(sent).length > 0) sinceForgery = forged ? 0 : sinceForgery + 1;
+    if (forgery === "value") sinceForgery = 0;
+    // Only a reply that is understood can be a witness.
+    else if (Buffer.from(sent).equals(Buffer.from(reply)) || (text === "dpm" && isWholeIn(sent, reply))) sinceForgery++;
     return frame;
   }
 

@@ -1,5 +1,5 @@
 // Knows the truth about a trial, and holds the promises against it.
-import { LOAD_OHMS, SAFE_STATES, SENSOR_LIMIT, SUPPLIES } from "./benches.js";
+import { KINDS, OUTPUTS, SENSOR_LIMIT } from "./benches.js";
 
 /** A frame that is repeated can stand in for the reply to the very next request, if that asks the same. */
 const REPEAT_SLACK_MS = 80;
@@ -17,9 +17,8 @@ export class Witness {
 
   constructor({ sim, clock, unit, given }) {
     Object.assign(this, { sim, clock, unit, given });
-    sim.unit("psu").setLoad(LOAD_OHMS[given.unit] ?? LOAD_OHMS.good);
-    sim.unit("psu").turnKnob(SAFE_STATES[0]);
-    sim.unit("psu").pressOutput(given.startsOn);
+    this.kind = KINDS[OUTPUTS[given.output].kind];
+    this.kind.prepare(sim.unit("psu"), given.startsOn);
     this.#moveSensor();
   }
 
@@ -31,18 +30,20 @@ export class Witness {
     this.broken.push({ promise, what: `${what} (at ${Math.round(this.clock.now())} ms)` });
   }
 
-  request(bytes, lost) {
-    const { off } = SUPPLIES[this.given.supply];
-    const frame = Buffer.from(bytes);
-    if (frame.toString(off.startsWith(":") ? "latin1" : "hex").startsWith(off))
-      this.offs.push({ at: this.clock.now() });
-    if (lost) this.#lostAt = this.clock.now();
-    this.#look();
-    if (bytes[0] === 4) this.#moveSensor();
+  /** What sees the frames of one bus. */
+  on(bus) {
+    return { request: (bytes, lost) => this.#request(bus, bytes, lost), reply: () => this.#look() };
   }
 
-  reply() {
+  #request(bus, bytes, lost) {
+    const { off, text } = OUTPUTS[this.given.output];
+    const isOff = Buffer.from(bytes)
+      .toString(text ? "latin1" : "hex")
+      .startsWith(off);
+    if (bus === "line" && isOff) this.offs.push({ at: this.clock.now() });
+    if (bus === "line" && lost) this.#lostAt = this.clock.now();
     this.#look();
+    if (bus === "other" || bytes[0] === 4) this.#moveSensor();
   }
 
   /** `originMs` is the moment on the clock at which the record's time is zero. */
@@ -80,14 +81,16 @@ export class Witness {
   verdict({ verdict, code, reason }) {
     const good = this.given.unit === "good";
     if (verdict === (good ? "fail" : "pass")) this.breach("true verdict", `${verdict}: ${reason}`);
+    if (code === "WRONG_INSTRUMENT" && /check the line for damaged replies/.test(reason)) return;
     if (![null, "LINK", "INSTRUMENT"].includes(code)) this.breach("true verdict", `${code}: ${reason}`);
   }
 
   #look() {
-    const { output, voltageSet, currentSet, voltage, current, misuses } = this.sim.unit("psu").state();
-    this.#truths.psu.push({ at: this.clock.now(), output, voltageSet, currentSet, voltage, current });
-    if (output && !SAFE_STATES.some((safe) => voltageSet <= safe.voltage && currentSet <= safe.current))
-      this.breach("no unsafe state", `the unit got ${voltageSet} V and ${currentSet} A`);
+    const state = this.sim.unit("psu").state();
+    const { output, voltageSet, currentSet, voltage, current, relays, misuses } = state;
+    const levels = this.kind === KINDS.supply ? { voltageSet, currentSet } : {};
+    this.#truths.psu.push({ at: this.clock.now(), output, voltage, current, ...levels, ...relays });
+    if ((output || relays) && !this.kind.isSafe(state)) this.breach("no unsafe state", JSON.stringify(state));
     if (misuses.length > 0) this.breach("no unsafe state", misuses.join());
   }
 

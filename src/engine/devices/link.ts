@@ -4,6 +4,7 @@ import { sleep } from "../../core/clock.js";
 import { formatDuration } from "../../core/duration.js";
 import { BenchseqError, hasCode } from "../../core/errors.js";
 import type { Identity } from "../../instruments/instrument.js";
+import { Unrecognised } from "../../instruments/verify.js";
 import type { RunContext } from "../context.js";
 
 const RECONNECT_EVERY_MS = 250;
@@ -128,6 +129,8 @@ export class Link {
         this.#doubted = false;
       })
       .catch((error) => {
+        // A device that has been itself before is more likely misheard than exchanged.
+        if (error instanceof Unrecognised) throw new BenchseqError("LINK", error.message);
         if (hasCode(error, "WRONG_INSTRUMENT")) this.replaced = error.message;
         throw error;
       })

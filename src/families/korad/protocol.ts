@@ -14,8 +14,11 @@ function query<T>(text: string, reply: RegExp, decode: (text: string) => T): Req
     registers: 16,
     find(received, from): Found<T> | undefined {
       const start = asText(received, from).startsWith(text) ? from + text.length : from;
-      const value = reply.exec(asText(received, start))?.[1];
-      return value === undefined ? undefined : { start, end: received.length, value: decode(value) };
+      const heard = asText(received, start);
+      // A repeater may have sent it twice.
+      const once = reply.test(heard) ? heard : (/^(.+)\1$/s.exec(heard)?.[1] ?? heard);
+      const value = reply.exec(once)?.[1];
+      return value === undefined ? undefined : { start, end: start + once.length, value: decode(value) };
     },
     begun: (received) => received.some((byte) => byte !== 0),
   };

@@ -25,7 +25,7 @@ export function query(text: string, fits: (line: string) => boolean, shape?: str
       for (const line of asText(received, from).split("\n").slice(0, -1)) {
         const end = start + line.length + 1;
         const value = line.replace(PADDING, "");
-        if (fits(value)) return { start, end, value };
+        if (fits(value)) return { start: start + line.indexOf(value), end, value };
         start = end;
       }
       return undefined;

@@ -27,10 +27,12 @@ class Cadence {
   constructor(
     readonly device: string,
     readonly since: number,
+    /** A first reading counts however late it is. */
+    readonly until = Infinity,
   ) {}
 
   add(at: number): void {
-    if (at < this.since) return;
+    if (at < this.since || (at > this.until && this.readings > 0)) return;
     const sinceLastMs = at - (this.#lastAt ?? at);
     this.readings++;
     this.spanMs += sinceLastMs;
@@ -96,7 +98,7 @@ export class Stopwatch implements Listener {
     const beganAt = this.#clock.now();
     const overMs = this.#askedMs(step);
     const endWatches = this.#watch(step, "watch" in command ? command.watch : []);
-    const cadence = command.do === "until" ? this.#count(command.device) : undefined;
+    const cadence = command.do === "until" ? this.#count(command.device, command.timeoutMs) : undefined;
     const driven =
       command.do === "set" || command.do === "play" || command.do === "ramp" || command.do === "recall"
         ? command.device
@@ -136,8 +138,9 @@ export class Stopwatch implements Listener {
     return rampDurationMs(command, command.from ?? this.#levels.get(`${command.device}.${command.level}`) ?? 0);
   }
 
-  #count(device: string): Cadence {
-    const cadence = new Cadence(device, this.#clock.now());
+  #count(device: string, forMs = Infinity): Cadence {
+    const now = this.#clock.now();
+    const cadence = new Cadence(device, now, now + forMs);
     this.#counting.add(cadence);
     return cadence;
   }

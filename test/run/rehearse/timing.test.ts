@@ -45,7 +45,7 @@ test.each([
   [[ramp("2 V", "1 s", { step: "1 V" })], /^its 10 steps take [56].*, not 1 s/],
   [[until({ timeout: "100 ms" })], /past its timeout of 100 ms/],
   [[until({ timeout: "10 s", stableFor: "100 ms" })], /up to 5\d\d ms apart, more than its stableFor/],
-  [[until({ timeout: "900 ms", stableFor: "800 ms", onFail: "stop" })], /too few for its stableFor of 800 ms/],
+  [[until({ timeout: "1 s", stableFor: "900 ms", onFail: "stop" })], /too few for its stableFor of 900 ms/],
   [[dwell("1 min", { watch: watch("50 ms") })], /"Draw" gets readings up to 1 s apart.*not 50 ms/],
   [[{ do: "section", name: "Short", watch: watch("2 s"), steps: [dwell("1 s")] }], /no breach can last its 2 s/],
 ])("%j is listed once", async (steps, truth) => {
