@@ -31,7 +31,7 @@ export default definePlan({
     await test.sweep("loadPercent", [5, 10, 25, 50, 75, 100], async (percent) => {
       await load.set({ current: (fullLoadAmps * percent) / 100, output: true });
       await test.dwell("1 s");
-      await test.point("Efficiency", { x: "load.current", y: `${await efficiency()} %` });
+      await test.point("Efficiency", { x: "load.current", y: `${(await efficiency()).toFixed(1)} %` });
       await test.point("Output voltage", { x: "load.current", y: "dmm.voltage" });
     });
 
