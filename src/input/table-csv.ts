@@ -1,7 +1,9 @@
 // Finds the header and the rows in a file that a spreadsheet, a logger or a person wrote.
 
 import { createRequire } from "node:module";
+import { tidyComputed } from "../core/decimal.js";
 import { invalidInput } from "../core/errors.js";
+import { splitQuantity } from "../core/quantity.js";
 import { decodeText } from "./encoding.js";
 import { columnOf, isUnit } from "./table-heading.js";
 
@@ -27,7 +29,8 @@ function split(text: string, delimiter: string, most: number): string[][] {
   return rows.map((cells) =>
     cells.map((cell) =>
       cell
-        .replace(/\p{Cf}/gu, "")
+        .replace(/[\uff01-\uff5e]/g, (wide) => wide.normalize("NFKC"))
+        .replace(/(?!\u200d)\p{Cf}/gu, "")
         .replace(/\s+/g, " ")
         .trim(),
     ),
@@ -122,15 +125,36 @@ export function readSheet(bytes: Uint8Array, name: string, expected: readonly st
     .filter(({ cells }) => filled(cells) > 0 && !isRemark(cells) && !isHeader(cells));
   if (rows.length > mostRows) throw invalidInput(`${name} has more than the limit of ${mostRows} rows. Split it.`);
 
-  // Loggers put the units in a row of their own.
-  const units = rows[0]?.cells.map((cell) => cell.replace(/^[([](.*)[)\]]$/, "$1")) ?? [];
-  const areUnits =
-    units.every((unit) => !unit || isUnit(unit)) &&
-    units.some((unit, at) => unit && NUMBER_FIRST.test(rows[1]?.cells[at] ?? ""));
-  if (!areUnits) return { delimiter, headings: header, rows };
-  return {
-    delimiter,
-    headings: header.map((heading, at) => (units[at] ? `${heading} (${units[at]})` : heading)),
-    rows: rows.slice(1),
-  };
+  refuseTotals(rows, name);
+  return withUnitsRow({ delimiter, headings: header, rows });
+}
+
+/** Loggers put the units in a row of their own: it has no number, and a unit above some. */
+function withUnitsRow(sheet: Sheet): Sheet {
+  const [first, second] = sheet.rows;
+  const units = first?.cells.map((cell) => cell.replace(/^[([](.*)[)\]]$/, "$1")) ?? [];
+  const isAboveNumber = (at: number): boolean => NUMBER_FIRST.test(second?.cells[at] ?? "");
+  if (hasNumber(units) || !units.some((unit, at) => isUnit(unit) && isAboveNumber(at))) return sheet;
+  const headings = sheet.headings.map((heading, at) =>
+    units[at] && isAboveNumber(at) && !columnOf(heading).unit ? `${heading} (${units[at]})` : heading,
+  );
+  return { ...sheet, headings, rows: sheet.rows.slice(1) };
+}
+
+/** A spreadsheet's row of sums would be run like any other. A test that is only named "Total" does not add up. */
+function refuseTotals(rows: Sheet["rows"], name: string): void {
+  const last = rows.at(-1);
+  if (!last || rows.length < 3 || !last.cells.some((cell) => /^(grand )?(totals?|sum|summe|gesamt):?$/i.test(cell)))
+    return;
+  const amount = (cells: readonly string[], at: number): number => splitQuantity(cells[at])?.number ?? 0;
+  const sums = last.cells.map((_, at) => [
+    amount(last.cells, at),
+    rows.slice(0, -1).reduce((sum, { cells }) => sum + amount(cells, at), 0),
+  ]);
+  const given = sums.filter(([own]) => own !== 0);
+  if (given.length > 0 && given.every(([own = 0, sum = 0]) => tidyComputed(own) === tidyComputed(sum))) {
+    throw invalidInput(
+      `${name}, row ${last.number}: this is the sum of the rows above it. Remove it, or give it another name.`,
+    );
+  }
 }

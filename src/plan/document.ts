@@ -4,13 +4,12 @@ import type { SourceFile } from "../input/source-file.js";
 import type { DataFiles } from "./data-files.js";
 import type { StepTree } from "./json/tree.js";
 import type { Declarations } from "./schema/header.js";
-import type { Given } from "./steps/list.js";
 
 /** A file that a step names, as written under `key`. */
 export type Mention = { key: string; written: string; where: Location };
 
-/** A step that a script is known to ask for. */
-export type Foreseen = { given: Given; where: Location };
+/** A step that a script is known to ask for, as a JSON plan would write it. */
+export type Foreseen = { step: Record<string, unknown> & { steps?: Record<string, unknown>[] }; where: Location };
 
 /** A plan file in either language. As `Located`, its value is its header as written. */
 export interface PlanFile extends Located {

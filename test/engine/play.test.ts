@@ -114,7 +114,7 @@ test.each([
   [["0,5", "1,6"], "needs a unit", "time,voltage"],
   [["0,5,1"], '"curent" cannot be played', "time_s,voltage,curent"],
 ])("%j is refused before the run, in both languages", async (rows, message, header) => {
-  for (const plan of [json([PLAY]), script('await psu.play("profile.csv");')]) {
+  for (const plan of [json([PLAY]), script("await psu.play(test.params.file);", 'params: { file: "profile.csv" },')]) {
     expect(String(await problemsOf({ ...plan, ...csv(rows, header) }))).toContain(message);
   }
 });

@@ -33,6 +33,7 @@ test.each([
   ["a,b (V)\nx,5 A\n", "does not fit a column in V"],
   ["a,b\nx,1\ny,#DIV/0!\n", "row 3, column 2 (b)"],
   ['a,b\nx,1\n"y,2\n', "row 3: a quote"],
+  ["a,b\nx,1\ny,2.5\nTotal,3.5\n", "row 4: this is the sum"],
   ["a,A\n1,2\n", "two columns"],
   ["1,2\n3,4\n", "no header"],
   ["a,b\n", "no rows"],

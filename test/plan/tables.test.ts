@@ -79,3 +79,10 @@ test.each([
     Array(times).fill(expect.stringContaining("Nobody is there")),
   );
 });
+
+test("the rows that a script surely sets are held against the ceilings before the run", async () => {
+  const files = { "limits.csv": `${LIMITS["limits.csv"]}C;48;1;1\n` };
+  const found = (keys) => problemsOf({ ...inScript(keys), ...files });
+  expect(await found("")).toEqual([expect.stringMatching(/^plan.ts:3:.*48 V is above.*row 5 of limits.csv/)]);
+  expect(await found('where: { variant: "B" }')).toEqual([]);
+});

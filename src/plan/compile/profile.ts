@@ -30,9 +30,10 @@ export const PROFILE_COLUMNS = ["time", ...LOAD_LEVELS, "output"];
 export function profileOf(table: Table, device: DeviceSpec<LevelModel>, ramps: boolean): ProfileRow[] {
   const [time, output] = [table.need("time"), table.find("output")];
   const levels = LOAD_LEVELS.map((level) => ({ level, column: table.find(level) })).filter(({ column }) => column >= 0);
-  if (levels.length === 0 && output < 0) {
+  const columns = [output, ...levels.map(({ column }) => column)];
+  if (table.rows.every(({ cells }) => columns.every((column) => (cells[column] ?? "") === ""))) {
     throw invalidInput(
-      `There is nothing to play in ${table.title}. Give it a column ${[...levelsOfModel(device.model), "output"].map(quote).join(" or ")}.`,
+      `There is nothing to play in ${table.title}. Fill in a column ${[...levelsOfModel(device.model), "output"].map(quote).join(" or ")}.`,
     );
   }
   if (levels.length > 1 && device.model.kind === "load") {

@@ -12,13 +12,15 @@ import type { Series } from "./series.js";
 /** A sweep is refused if each value would be set this often, and it is this long. Short of that it gets a warning. */
 const REFUSED = { repeats: 10, rounds: 100 };
 
-/** Judges `step`, as it stands in the second round of a sweep over `series`. */
+/** Judges a step, as it stands in the second round of a sweep over `series`. */
 export function strideProblem(
   series: Series,
-  step: Written,
+  given: Written,
   { devices, resumed }: Surroundings,
 ): { message: string; refused: boolean } | undefined {
-  const spec = step.do === "set" ? devices.get(String(step.device)) : undefined;
+  const [device, ramped = ""] = String(given.channel).split(".");
+  const step: Written = given.do === "ramp" ? { device, [ramped.replace(/Set$/, "")]: given.to } : given;
+  const spec = given.do === "set" || given.do === "ramp" ? devices.get(String(step.device)) : undefined;
   if (!series.stride || series.count < 2 || !spec || !hasLevels(spec)) return undefined;
   const level = levelsOfModel(spec.model).find(
     (each) => splitQuantity(step[each])?.number === splitQuantity(series.at(1))?.number,

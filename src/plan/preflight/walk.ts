@@ -2,10 +2,8 @@
 
 import { formatDuration } from "../../core/duration.js";
 import { formatLocation, type Problem } from "../../core/errors.js";
-import { decodeText } from "../../input/encoding.js";
 import { type Flaw, locateFlaws } from "../../input/validate.js";
 import { isSupply } from "../../instruments/instrument.js";
-import { hasLevels } from "../../instruments/levels.js";
 import type { Block } from "../compile/blocks.js";
 import type { Surroundings } from "../compile/checker.js";
 import { authorOf, compile, isBlock } from "../compile/compile.js";
@@ -24,6 +22,7 @@ import { namesIn, substitute, UNKNOWN, type Variable, type Variables } from "../
 import { checkIncludedDevices } from "./devices.js";
 import { type Effect, repeated, repeatedFor, sequence, together, UNKNOWN_EFFECT } from "./effect.js";
 import { passedParams, unknownParams } from "./passed-params.js";
+import { foreseenNodes, totalledBy } from "./script.js";
 import { SupplyHistory } from "./supplies.js";
 import { Timing } from "./timing.js";
 
@@ -62,6 +61,8 @@ export class Preflight {
   /** For each step: the variables used in it and below, and what came of the values seen so far. */
   readonly #seen = new Map<StepNode, { uses: string[]; sets: boolean; effects: Map<string, Effect> }>();
   #visits = 0;
+  /** How many scripts are around the plan that is being looked at. They may never get to include it. */
+  #scripts = 0;
 
   constructor(
     devices: Surroundings["devices"],
@@ -108,25 +109,15 @@ export class Preflight {
 
     this.#history.loseTrack();
     document.files.foresee([...params.values()]);
-    this.#script(document, params, header.around);
+    this.#list(foreseenNodes(document, params, this.#scripts === 0), place);
+    for (const name of totalledBy(document, params, header.around)) header.around.totalled?.add(name);
+    this.#scripts++;
     for (const included of document.includes.values()) {
       included.files.foresee(Object.values(included.params));
       if (this.#visits++ < THOROUGH_VISITS) this.#included(included, unknownParams(included), place);
     }
+    this.#scripts--;
     return { header, effect: UNKNOWN_EFFECT };
-  }
-
-  #script(document: PlanDocument, params: Variables, around: Surroundings): void {
-    for (const { given, where } of document.foreseen ?? []) {
-      // A script may have another name for the device.
-      if (given.do === "play" && !around.devices.has(String(given.device))) continue;
-      this.report(compile(given, around).flaws.map(({ message }) => ({ ...where, message })));
-    }
-    const tables = document.files.all
-      .filter(({ path }) => /\.(csv|tsv|txt)$/i.test(path))
-      .map(({ bytes }) => decodeText(bytes));
-    if (!document.mayUseTotals?.([JSON.stringify([...params.values()]), ...tables].join("\n"))) return;
-    for (const [name, device] of around.devices) if (device && hasLevels(device)) around.totalled?.add(name);
   }
 
   #included(included: PlanDocument, params: Variables, place: Place): Effect {
@@ -217,7 +208,7 @@ export class Preflight {
     const variables = new Map([...place.shared, ...sweptIn(place.swept, as, series, 1)]);
     for (const { template } of flatten(node.inner).filter(({ uses }) => uses.includes(as))) {
       const swept = Object.entries(template).filter(
-        ([key, value]) => key === "do" || key === "device" || namesIn(value).has(as),
+        ([key, value]) => ["do", "device", "channel"].includes(key) || namesIn(value).has(as),
       );
       const found = strideProblem(series, substitute(Object.fromEntries(swept), variables).value, place.around);
       const problems = locateFlaws(found ? [{ path: ["by"], message: found.message }] : [], node.source);

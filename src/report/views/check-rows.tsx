@@ -99,7 +99,8 @@ function Limits({ row, brief }: { row: CheckRow; brief?: boolean }): VNode {
   const { min, max, equals, warnMin, warnMax, guardBand } = row.limit;
   const bounds = range(min, max, row);
   // The words add something only where the bounds were worked out from them.
-  const derived = bounds !== undefined && (guardBand !== undefined || row.expected.includes("±"));
+  const derived =
+    bounds !== undefined && (guardBand !== undefined || row.expected.includes("±") || row.curve !== undefined);
   return (
     <td class={bounds ? "n" : "n words"}>
       {bounds ?? (equals === undefined ? row.expected : clip(`= ${formatValue(equals, row)}`))}

@@ -39,7 +39,10 @@ export function Charts({ run, kilobytes = 900 }: RunProps & { kilobytes?: number
       .map((channel) => ({ device, channel })),
   );
   const flat = run.end ? read.filter(isFlat) : [];
-  const plots = read.filter((each) => !flat.includes(each));
+  // What the plan set or judged comes first.
+  const matters = ({ device, channel }: Charted): number =>
+    Number(channel.used || device.setPointOf(channel)?.moved === true);
+  const plots = read.filter((each) => !flat.includes(each)).sort((a, b) => matters(b) - matters(a));
   const states = run.devices.flatMap((device) => device.changedStates.map((state) => ({ device, state })));
   const x = timeAxis(run.lastT);
   const lanes = sectionLanes(run.steps.sections(run.stopping?.t ?? run.lastT), x);
