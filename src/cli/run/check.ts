@@ -13,6 +13,9 @@ import { type Flags, runOptions } from "./flags.js";
 /** Sampling that falls short by less than this is keeping up. */
 const SAMPLING_SLACK = 1.05;
 
+/** As a share of the plan's time. */
+const WORTH_SAVING = 0.05;
+
 export async function check(plan: string, flags: Flags): Promise<void> {
   const onTrace = flags.trace ? (line: string): void => stderr.line(line) : undefined;
   const rehearsal = await rehearse(
@@ -33,6 +36,7 @@ export async function check(plan: string, flags: Flags): Promise<void> {
 
 function describe({ bench, units, cutOff, loads }: Rehearsal): string[] {
   const durationMs = Math.max(...units.map((unit) => unit.durationMs));
+  const slowest = units.find((unit) => unit.durationMs === durationMs);
   const complete = units.every(({ seen }) => seen.finished);
   const lines = [...loads].map(([name, load]) => [
     name,
@@ -45,6 +49,8 @@ function describe({ bench, units, cutOff, loads }: Rehearsal): string[] {
     ),
     "",
     `Duration: ${complete ? "" : "at least "}${formatDuration(durationMs)}`,
+    ...section("Where the time goes", slowest ? timeRows(slowest) : []),
+    ...(slowest ? savings(slowest) : []),
     ...section("Supplies, at their highest", units.flatMap(supplyRows)),
     ...section("Lines", lines),
     ...section("Sampling", units.flatMap(samplingRows)),
@@ -72,6 +78,32 @@ function section(title: string, rows: readonly string[][]): string[] {
 
 function label({ unit }: UnitRehearsal, name: string): string {
   return unit.slot === null ? name : `${unit.slot}: ${name}`;
+}
+
+function timeRows({ spent, durationMs }: UnitRehearsal): string[][] {
+  const kinds = [...spent.kinds].toSorted(([, a], [, b]) => b.ms - a.ms);
+  const endMs = kinds.reduce((left, [, { ms }]) => left - ms, durationMs - spent.startMs);
+  const row = (ms: number, ...words: string[]): string[][] =>
+    ms < 1 ? [] : [[formatDuration(ms), `${Math.round((100 * ms) / durationMs)} %`, ...words]];
+  return [
+    ...kinds.flatMap(([kind, { ms, steps, longest }]) => {
+      const which = `step ${longest.step}, ${longest.text}`;
+      return row(ms, `${steps} × ${kind}`, steps > 1 ? `at most ${formatDuration(longest.ms)}: ${which}` : which);
+    }),
+    ...row(spent.startMs, "start", "identifying each device, and switching off"),
+    ...row(endMs, "end", "last readings, and switching off"),
+  ];
+}
+
+function savings({ spent, unit, durationMs }: UnitRehearsal): string[] {
+  return [...spent.spareable]
+    .filter(([, ms]) => ms >= WORTH_SAVING * durationMs)
+    .map(([name, ms]) => {
+      const key = `devices.${unit.devices.get(name)?.name}.settle`;
+      return printable(
+        `  With ${key} in the bench file, checks would use the read-back and save ${formatDuration(ms)}.`,
+      );
+    });
 }
 
 function supplyRows(rehearsed: UnitRehearsal): string[][] {

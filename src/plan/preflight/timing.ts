@@ -52,6 +52,7 @@ export class Timing {
   /** A write, and the reading that confirms it once it has settled. A pace covers the settling. */
   changeMs(device: string, change: "level" | "on"): number {
     const spec = this.#spec(device);
+    if (spec.settleMs !== undefined) this.alreadyRead.add(device);
     const settleMs = spec.settleMs ?? (hasOutput(spec) ? spec.model.settleMs[change] : 0);
     return Math.max(requestMs(spec), EXCHANGE_MS + settleMs) + this.readingMs(device);
   }

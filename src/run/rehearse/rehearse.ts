@@ -15,6 +15,7 @@ import { Workshop } from "../tools/workshop.js";
 import { tapped } from "./driver-tap.js";
 import { Observations } from "./observations.js";
 import { Stopwatch } from "./stopwatch.js";
+import { TimeSpent } from "./time-spent.js";
 
 /** A rehearsal is cut off after this much of the plan's time, or of the user's. */
 const LONGEST_PLAN_MS = 366 * 86_400_000;
@@ -26,6 +27,7 @@ export interface UnitRehearsal {
   durationMs: number;
   seen: Observations;
   times: Stopwatch;
+  spent: TimeSpent;
   /** True if the plan itself is at fault, whatever the real load does. */
   invalid: boolean;
 }
@@ -53,6 +55,7 @@ export async function rehearse(options: RunOptions | RackOptions, waitMs?: numbe
     const { seed, dut, slot, bound: plan } = unit;
     const seen = new Observations(unit);
     const times = new Stopwatch(clock);
+    const spent = new TimeSpent(unit);
     const started = plan.start({ clock, startedAtMs: clock.wall(), seed, dut, slot });
     const planRun = times.timed(started, unit.devices.keys(), plan.watch);
     const ask: Ask = async (prompt) => seen.answer(prompt);
@@ -69,6 +72,7 @@ export async function rehearse(options: RunOptions | RackOptions, waitMs?: numbe
       outside,
       emit(event): void {
         seen.add(event);
+        spent.add(event);
         outside.see(event);
       },
     });
@@ -77,7 +81,7 @@ export async function rehearse(options: RunOptions | RackOptions, waitMs?: numbe
       const durationMs = engine.t();
       await planRun.close();
       const ownFault = outcome.code === "PLAN" || outcome.code === "REFUSED" || outcome.code === "INTERNAL";
-      return { unit, outcome, durationMs, seen, times, invalid: ownFault && !seen.dependsOnGuess(outcome) };
+      return { unit, outcome, durationMs, seen, times, spent, invalid: ownFault && !seen.dependsOnGuess(outcome) };
     });
     return { engine, finished };
   });
