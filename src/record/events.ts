@@ -30,6 +30,10 @@ export interface DeviceInfo {
   port: string;
   baud: number;
   address: number;
+  /** The title of its protocol, if that has no addresses. */
+  speaks?: string;
+  /** Such as "8E1", where it is not 8N1. */
+  framing?: string;
   asset: string | null;
   /** YYYY-MM-DD. */
   calibrationDue: string | null;

@@ -1,10 +1,12 @@
 import { randomUUID } from "node:crypto";
 import { hostname } from "node:os";
 import { basename, dirname } from "node:path";
+import type { LineSettings } from "../bus/timing.js";
 import type { Clock } from "../core/clock.js";
 import { hasCode, systemCode } from "../core/errors.js";
 import { rm } from "../core/files.js";
 import { VERSION } from "../core/package.js";
+import { protocolNamed } from "../families/list.js";
 import { recordedChannels } from "../instruments/totals.js";
 import { syncFolder } from "../record/durable.js";
 import { type DeviceInfo, FORMAT, type JournalEvent, type SourceInfo, type StartEvent } from "../record/events.js";
@@ -112,6 +114,8 @@ export function describeDevices({ devices, bound }: Pick<Unit, "devices" | "boun
     port: device.bus.port,
     baud: device.bus.baud,
     address: device.address,
+    speaks: protocolNamed(device.protocol).alone ? protocolNamed(device.protocol).title : undefined,
+    framing: framingOf(device.bus),
     asset: device.asset,
     calibrationDue: device.calibrationDue,
     calibrationOverdue: isOverdue(device, now),
@@ -119,6 +123,11 @@ export function describeDevices({ devices, bound }: Pick<Unit, "devices" | "boun
     channels: recordedChannels(device.model, bound.totalled.has(name)),
     sampleMs: bound.sampleMs[name] ?? null,
   }));
+}
+
+function framingOf({ dataBits = 8, parity = "none", stopBits = 1 }: LineSettings): string | undefined {
+  const framing = `${dataBits}${parity.charAt(0).toUpperCase()}${stopBits}`;
+  return framing === "8N1" ? undefined : framing;
 }
 
 /** Copies an earlier record's events, with its ending turned into a note. Returns the time of the last one. */

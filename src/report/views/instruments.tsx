@@ -1,4 +1,5 @@
 import type { VNode } from "preact";
+import type { DeviceInfo } from "../../record/events.js";
 import { RESULT_FILE } from "../../record/result.js";
 import { clip } from "../summary/capped.js";
 import type { DeviceSummary } from "../summary/device.js";
@@ -20,9 +21,22 @@ export function Instruments({ run }: RunProps): VNode {
   );
 }
 
+function connectionOf({ port, baud, framing, protocol, address, speaks }: DeviceInfo): (string | false | undefined)[] {
+  const modbus = port.startsWith("modbus-tcp://") ? "Modbus TCP" : "Modbus RTU";
+  const serial = !port.includes("://");
+  return [
+    speaks ?? (protocol === "modbus" ? modbus : "text protocol"),
+    !speaks && `address ${address}`,
+    serial && `${baud} baud`,
+    serial && framing,
+  ];
+}
+
 function instrumentRow({ info, identity, link }: DeviceSummary): VNode {
-  const { voltage, current } = info.ceilings;
-  const ceilings = [voltage !== undefined && `${voltage} V`, current !== undefined && `${current} A`].filter(Boolean);
+  const { voltage, current, power } = info.ceilings;
+  const ceilings = Object.entries({ V: voltage, A: current, W: power }).flatMap(([unit, most]) =>
+    most === undefined ? [] : `${most} ${unit}`,
+  );
   const details = Object.entries(identity?.details ?? {}).map(([what, value]) => clip(`${what}: ${value}`));
   return (
     <tr>
@@ -40,9 +54,8 @@ function instrumentRow({ info, identity, link }: DeviceSummary): VNode {
         <Small parts={[!identity && "not identified", identity?.modelConfirmed === false && "model as declared"]} />
       </td>
       <td>
-        address {info.address}
-        <Small parts={[clip(info.port)]} />
-        <Small parts={[`${info.baud} baud`, info.protocol === "modbus" ? "Modbus RTU" : "text protocol"]} />
+        {clip(info.port)}
+        <Small parts={connectionOf(info)} />
       </td>
       <td>{clip(info.asset ?? "–")}</td>
       <td>
