@@ -60,6 +60,7 @@ class Sums {
 export class Integral {
   readonly #sampleMs: number | null;
   readonly #resolution: number;
+  readonly #closeMs: number;
   readonly #settled = new Sums();
   readonly #recent: Interval[] = [];
   #gapsAhead: Span[] = [];
@@ -67,7 +68,8 @@ export class Integral {
   #joinedSince = 0;
   #peak = 0;
 
-  constructor(sampleMs: number | null, decimals: number) {
+  constructor(sampleMs: number | null, decimals: number, closeMs = CLOSE_MS) {
+    this.#closeMs = closeMs;
     this.#sampleMs = sampleMs;
     this.#resolution = 10 ** -decimals;
   }
@@ -129,7 +131,7 @@ export class Integral {
 
   #count({ fromT, t, before, after, seenMs, countedMs }: Interval, sums: Sums): void {
     const sampleMs = this.#sampleMs;
-    const close = countedMs <= CLOSE_MS;
+    const close = countedMs <= this.#closeMs;
     // An output is read back as soon as it is switched on, so no more than a moment of this was powered.
     if (before.idle && (after.idle || !close || before.value === null)) return;
     const value = after.value ?? (after.idle ? before.value : null);

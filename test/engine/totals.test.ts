@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { Totals } from "../../src/engine/devices/totals.js";
 import { dwell, ON, play } from "./support.js";
 
 const measure = (name) => ({ do: "measure", channel: `psu.${name}` });
@@ -19,6 +20,16 @@ test("charge and energy are summed while the output is on, with the sampling tha
   const run = await play({ steps, plan: { sample: "off" } });
   expect(values(run)).toEqual([expect.closeTo(0.1, 2), expect.closeTo(1.2, 1), 0]);
   expect(run.of("reading").length).toBeGreaterThan(590);
+});
+
+test("a table that takes all of the line still leaves enough readings", async () => {
+  const table = Array.from({ length: 51 }, (_, row) => ({
+    time: `${row * 600} ms`,
+    voltage: 9 + (row % 3),
+    current: 2 + (row % 2),
+  }));
+  const run = await play({ steps: [ON, { do: "play", device: "psu", table }, measure("charge")] });
+  expect(values(run)[0] * 3600).toBeCloseTo(32, -1);
 });
 
 test("they end an until and breach a watch", async () => {
@@ -47,4 +58,12 @@ test("a script reads them, and a plan that does not use them records no more tha
   const run = await play({ steps: [], planFile: "plan.js", files: { "plan.js": plan } });
   expect(values(run)).toEqual([expect.closeTo(0.0102, 3)]);
   expect((await play({ steps: [ON] })).of("reading")[0].v).toHaveLength(run.of("reading")[0].v.length - 2);
+});
+
+test.each([
+  [2000, 1],
+  [3_600_000, null],
+])("an output that stayed on for %i ms unseen at a break carries over %s Ah", (unseenMs, charge) => {
+  const totals = new Totals({ reading: { current: 1, power: 4, charge: 1, energy: 4 }, unseenMs });
+  expect(totals.add({ current: 0, power: 0, output: false }, 0).charge).toBe(charge);
 });

@@ -5,6 +5,9 @@ import { TOTALS } from "../../instruments/totals.js";
 /** As many as an `Integral` gives. */
 const FIGURES = 6;
 
+/** A slow device takes this long for two writes and a reading, and any device for one retry. */
+const LONGEST_STEP_MS = 3000;
+
 /** What the last reading before a break said. */
 export interface Carried {
   reading: Reading;
@@ -49,7 +52,7 @@ export class Totals {
       const { [name]: carried = 0, [of]: rate = 0 } = before?.reading ?? {};
       return {
         // With no period of its own, it takes every long wait for a reading as unknown: a lost link, or a stall.
-        integral: new Integral(null, 0),
+        integral: new Integral(null, 0, LONGEST_STEP_MS),
         carried: typeof carried === "number" ? carried : null,
         doubt: (Math.abs(Number(rate)) * (before?.unseenMs ?? 0)) / 3_600_000,
       };

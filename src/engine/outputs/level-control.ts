@@ -20,7 +20,7 @@ export abstract class LevelControl<
   abstract sendLevels(levels: AnyLevels, ticket: Ticket): Promise<void>;
 
   /** Call it before such a step moves towards `levels`. Throws `REFUSED` if the device may not get them. */
-  abstract headsFor(levels: AnyLevels): void;
+  abstract headsFor(levels: AnyLevels, on?: boolean): void;
 
   switchOnAgain(_: HeldState, cancellation: Cancellation): Promise<void> {
     return this.set({ output: true }, cancellation);

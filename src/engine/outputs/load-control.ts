@@ -52,8 +52,8 @@ export class LoadControl extends LevelControl<LoadModel, Load> {
     if (level) await this.parts.bound.driver.writeLevel(level, levels[level] ?? 0, ticket);
   }
 
-  headsFor(levels: AnyLevels): void {
-    if (this.held.output) this.#refuseAboveCeilings(levels);
+  headsFor(levels: AnyLevels, on = this.held.output): void {
+    if (on) this.#refuseAboveCeilings(levels);
   }
 
   #refuseAboveCeilings({ current, resistance, power }: AnyLevels): void {

@@ -38,9 +38,9 @@ export class SupplyControl extends LevelControl<SupplyModel, Supply> {
     for (const text of this.#found.inTheWayOf(reached)) this.parts.run.warn(text);
   }
 
-  headsFor(levels: Levels): void {
+  headsFor(levels: Levels, on = this.held.output): void {
     this.parts.bound.driver.checkOwnLimits?.(levels);
-    if (this.held.output) this.#expectOnLoad(levels);
+    if (on) this.#expectOnLoad(levels);
   }
 
   sendLevels(levels: Levels, ticket: Ticket): Promise<void> {

@@ -109,7 +109,9 @@ class Player {
     this.#refuseExtremes();
     for (let index = this.#first; index < this.#stairs.length; this.#reached = ++index) {
       const stair = this.#stairs[index] as Stair;
-      const levels = changedLevels(this.#sent, stair.levels);
+      // Levels do nothing while the output is off, and would only hold the next row up.
+      const waits = stair.output === false && index < this.#stairs.length - 1;
+      const levels = waits ? {} : changedLevels(this.#sent, stair.levels);
       const switches = stair.output !== undefined && stair.output !== this.#sent.output;
       const changes = Object.keys(levels).length;
       if (changes === 0 && !switches) this.#begin(this.#clock.now());
@@ -248,7 +250,8 @@ class Player {
 
   async #switch(index: number, levels: AnyLevels, output: boolean): Promise<void> {
     const control = this.#control;
-    const known = LEVELS.every((level) => (levels[level] ?? control.held[level]) !== undefined);
+    const isKnown = (level: LoadLevel): boolean => (levels[level] ?? control.held[level]) !== undefined;
+    const known = control.parts.spec.model.kind === "load" ? LOAD_LEVELS.some(isKnown) : LEVELS.every(isKnown);
     if (!output || !known || control.supervisor.latched) return this.#set(index, { ...levels, output });
 
     // While the output is off, its levels can go ahead.
@@ -256,6 +259,7 @@ class Player {
     if (Object.keys(levels).length > 0) await control.set(levels, this.#stop);
     Object.assign(this.#sent, levels, { output });
     await control.parts.monitor.keepFreeFor(this.#dueAt(index), this.#stop);
+    control.headsFor(control.held, true);
     await control.switchOn(this.#stop);
     this.#begin(control.commandedAt);
     control.recordHeld();
