@@ -33,3 +33,13 @@ export function columnOf(heading: string): Column {
   const spelt = /^([SH]|MS)$/.test(unit) && TIMES.test(name) ? unit.toLowerCase() : unit.replace(/^-$/, "");
   return { heading: short, name, key: columnKey(name), unit: spelt };
 }
+
+/** In "min_A", "min_B" and "min_C" the letters are names, and not amperes and degrees. */
+export function columnsOf(headings: readonly string[]): Column[] {
+  const stems = headings.map((heading) => /^(.+)[_ ]\p{L}$/u.exec(heading)?.[1]?.toLowerCase());
+  return headings.map((heading, index) => {
+    const stem = stems[index];
+    const isLettered = stem !== undefined && stems.indexOf(stem) !== stems.lastIndexOf(stem);
+    return isLettered ? { heading, name: heading, key: columnKey(heading), unit: "" } : columnOf(heading);
+  });
+}

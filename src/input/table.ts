@@ -10,7 +10,7 @@ import { baseUnit, knownUnit } from "../core/units.js";
 import type { SourceFile } from "./source-file.js";
 import { readSheet } from "./table-csv.js";
 import type { Column } from "./table-heading.js";
-import { columnOf, isUnit } from "./table-heading.js";
+import { columnsOf, isUnit } from "./table-heading.js";
 import { decimalMarksIn, numberIn } from "./table-numbers.js";
 
 export const MOST_ROWS = 250_000;
@@ -69,7 +69,7 @@ export class Table {
       }
       while (cells.length < width) cells.push("");
     }
-    return new Table(name, headings.slice(0, width).map(columnOf), rows, delimiter);
+    return new Table(name, columnsOf(headings.slice(0, width)), rows, delimiter);
   }
 
   static ofList(list: readonly Record<string, Value | null>[]): Table {
@@ -77,7 +77,7 @@ export class Table {
     const cellsOf = (item: Record<string, Value | null>): Value[] =>
       headings.map((heading) => (Object.hasOwn(item, heading) ? (item[heading] ?? "") : ""));
     const rows = list.map((item, index) => ({ number: index + 1, cells: cellsOf(item) }));
-    return new Table(null, headings.map(columnOf), rows, ",");
+    return new Table(null, columnsOf(headings), rows, ",");
   }
 
   get title(): string {

@@ -62,3 +62,18 @@ test.each([
 ])("a point with %j is refused", async (keys, message) => {
   expect(String(await problemsOf(json([{ ...POINT, ...keys }])))).toContain(message);
 });
+
+test("a step that waits for a value of the run still gets its table and its totals", async () => {
+  const steps = [
+    ON,
+    { do: "measure", channel: "psu.current", as: "draw" },
+    { do: "measure", value: "5 s", as: "wait" },
+    { ...POINT, x: "12 V", y: "${draw}", envelope: "band.csv" },
+    { do: "until", channel: "psu.charge", min: "0.1 mAh", timeout: "${wait}" },
+  ];
+  const run = await play({ steps, files: { "band.csv": ENVELOPE } });
+  expect(
+    run.checks.map(({ verdict }) => verdict),
+    run.reason,
+  ).toEqual(["fail", "pass"]);
+});

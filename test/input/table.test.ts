@@ -22,6 +22,7 @@ test.each([
 
 test("a single column may have decimal commas, and codes keep their zeros", () => {
   expect(read("Title\n\nvolts\n1,5\n2\n")).toEqual([{ volts: 1.5 }, { volts: 2 }]);
+  expect(read("min_A,min_B,min_C\n1,2,3\n")).toEqual([{ mina: 1, minb: 2, minc: 3 }]);
   expect(read("a,b,c,d\n007,1.10,1.2.3,2B\n")).toEqual([{ a: "007", b: "1.10", c: "1.2.3", d: "2B" }]);
 });
 

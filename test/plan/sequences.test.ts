@@ -109,3 +109,11 @@ describe("with the output on, a script", () => {
     expect(await run(body)).toMatchObject({ code: 3, verdict: "error", outputsOff: true, reason });
   });
 });
+
+test("check says beforehand which rows the line is too slow for, and the result warns of them", async () => {
+  const plan = join(SEQUENCES, "supply-dip/supply-dip.json");
+  const cwd = scratch({ "brief.csv": "time (ms),voltage\n0,12\n1000,9\n1005,12\n2000,12\n" });
+  const args = ["--param", `profile=${join(cwd, "brief.csv")}`];
+  expect((await benchseq(["check", plan, ...args], { cwd })).stdout).toContain("too slow for 1 (row 3)");
+  expect((await simulate(plan, args)).warnings).toContainEqual(expect.stringContaining("skipped 1 row"));
+});

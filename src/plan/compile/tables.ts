@@ -2,6 +2,7 @@
 
 import * as z from "zod";
 import type { Value } from "../../core/channel.js";
+import { hasCode } from "../../core/errors.js";
 import { parseQuantity } from "../../core/quantity.js";
 import { count, quote } from "../../core/text.js";
 import { value } from "../../input/fields.js";
@@ -41,11 +42,15 @@ export function fromTable<T>(
   made.set(file, known);
   const id = JSON.stringify([key, expected, terms]);
   if (!known.has(id)) {
-    const result = checker.attempt([key], () => make(Table.ofFile(file, expected)));
-    if (result === undefined) return undefined;
-    known.set(id, result);
+    try {
+      known.set(id, make(Table.ofFile(file, expected)));
+    } catch (error) {
+      if (!hasCode(error, "INVALID_INPUT")) throw error;
+      known.set(id, error);
+    }
   }
-  return known.get(id) as T;
+  const result = known.get(id);
+  return result instanceof Error ? checker.flag([key], result.message) : (result as T);
 }
 
 /** A cell as a number in `unit`; undefined if it is empty. */

@@ -4,6 +4,7 @@ import { formatDuration } from "../../core/duration.js";
 import { formatLocation, type Problem } from "../../core/errors.js";
 import { type Flaw, locateFlaws } from "../../input/validate.js";
 import { isSupply } from "../../instruments/instrument.js";
+import { hasLevels } from "../../instruments/levels.js";
 import type { Block } from "../compile/blocks.js";
 import type { Surroundings } from "../compile/checker.js";
 import { authorOf, compile, isBlock } from "../compile/compile.js";
@@ -159,6 +160,12 @@ export class Preflight {
     if (filled.do === "include") return this.#include(node, filled, place);
     if (action) return isBlock(action) ? this.#block(node, action, place) : this.#command(node, action, filled, place);
 
+    // It may only lack a value that the run will have, and then it needs its files and its totals.
+    place.document.files.foresee(Object.values(filled));
+    for (const [, device = ""] of JSON.stringify(filled).matchAll(/"([^".]+)\.(?:charge|energy)"/gi)) {
+      const spec = place.around.devices.get(device);
+      if (spec && hasLevels(spec)) place.around.totalled?.add(device);
+    }
     // Its one mistake should not bring on others.
     if (drives === "set points") this.#history.loseTrack();
     const swept = typeof filled.as === "string" ? new Map(place.swept).set(filled.as, UNKNOWN) : place.swept;

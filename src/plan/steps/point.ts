@@ -10,6 +10,7 @@ import { average, givenValue, readingsMs } from "../compile/source.js";
 import { fromTable, table } from "../compile/tables.js";
 import type { OnFail } from "../criteria.js";
 import { onFail } from "../schema/fields.js";
+import { namesIn } from "../variables.js";
 import { defineStep } from "./contract.js";
 
 type Axis = CurveAxis & { source: Source };
@@ -74,7 +75,8 @@ function axisOf(
   checker: Checker,
 ): Axis | undefined {
   const variable = checker.variableAt(key)?.replace(/^.*\./, "");
-  const source = givenValue(given);
+  // Before the run, a variable may have no value yet.
+  const source = givenValue(!checker.around.running && namesIn(given).size > 0 ? null : given);
   // An answer or a tool's output that is no number makes a point with no value, and does not end the run.
   const isUnread =
     typeof source.value === "string" && checker.around.running && variable && !/^[^\s.]+\.\p{L}/u.test(source.value);

@@ -14,6 +14,7 @@ import type {
   TranscriptEvent,
 } from "../../record/events.js";
 import { RunTimes } from "../time.js";
+import { counted } from "../words.js";
 import { Capped, clip } from "./capped.js";
 import type { ChannelSummary } from "./channel.js";
 import { ChecksSummary } from "./checks.js";
@@ -79,7 +80,9 @@ export class RunSummary {
     const frozen = this.devices.flatMap(({ stillness }) =>
       [...stillness.values()].flatMap(({ warning }) => warning ?? []),
     );
-    return [...frozen.map((text) => clip(text, LONG_TEXT)), ...this.#warnings].slice(0, MOST_WARNINGS);
+    const skipped =
+      this.skippedRows > 0 ? [`Playing skipped ${counted(this.skippedRows, "row")}, listed under Played tables.`] : [];
+    return [...frozen.map((text) => clip(text, LONG_TEXT)), ...skipped, ...this.#warnings].slice(0, MOST_WARNINGS);
   }
 
   /** Events of a type that this release does not know are passed over. */

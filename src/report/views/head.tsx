@@ -130,7 +130,7 @@ function breaks({ gaps }: RunSummary): string[] {
 
 /** Whatever qualifies the result. */
 export function Cautions({ run }: RunProps): VNode | null {
-  const { start, gaps, warnings, skippedRows } = run;
+  const { start, gaps, warnings } = run;
   const warned = (name: string): boolean => warnings.some((text) => text.includes(name) && /calibrat/i.test(text));
   const cautions = [
     ...start.devices
@@ -141,7 +141,7 @@ export function Cautions({ run }: RunProps): VNode | null {
     ...(start.resumes ? [clip(`This run continues ${start.resumes.folder}, and includes its history.`)] : []),
     ...breaks(run),
     ...(gaps.total > 0 ? [`The readings have ${counted(gaps.total, "gap")}, listed under Gaps.`] : []),
-    ...(skippedRows > 0 ? [`Playing skipped ${counted(skippedRows, "row")}, listed under Played tables.`] : []),
+
     ...warnings,
   ];
   if (cautions.length === 0) return null;
