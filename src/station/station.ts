@@ -4,6 +4,7 @@ import { messageOf } from "../core/errors.js";
 import { relaxedClock } from "../core/real-clock.js";
 import { serialKey, trimSerial } from "../core/serial-number.js";
 import { count, quote } from "../core/text.js";
+import { keepSandboxReady } from "../plan/script/sandbox.js";
 import type { JournalEvent } from "../record/events.js";
 import type { FinishedRun } from "../record/result.js";
 import { GuardedBench, type Stand } from "../run/guarded-bench.js";
@@ -48,6 +49,7 @@ export class Station {
   readonly #life = new Cancellation();
   #prepared!: PreparedRun;
   #notice: string | null = null;
+  #dismissSandbox: (() => Promise<void>) | undefined;
   #closing = false;
   #onIdle: (() => void) | undefined;
 
@@ -91,6 +93,7 @@ export class Station {
   async open(stand?: Stand): Promise<void> {
     const prepared = this.#prepared;
     const { units, simulated, options, out } = prepared;
+    this.#dismissSandbox = keepSandboxReady();
     // Virtual time stands still for a prompt, so there each slot needs a clock and a bench of its own.
     const apart = simulated && !options.realtime && !stand;
     for (const group of apart ? units.map((unit) => [unit]) : [units]) {
@@ -185,7 +188,8 @@ export class Station {
     this.#life.cancel();
     await Promise.all(this.#slots.map(({ fixture }) => (fixture.unsafe ? fixture.look() : fixture.settled())));
     await Promise.all([...this.#benches].map((bench) => bench.close()));
-    await Promise.all(this.#posting);
+    await Promise.all([...this.#posting, this.#dismissSandbox?.()]);
+    this.#dismissSandbox = undefined;
   }
 
   get #planName(): string {

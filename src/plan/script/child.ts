@@ -1,56 +1,85 @@
-// The sandbox's process. The script runs in a worker, so that this thread is always free to notice a loop,
+// A sandbox process. Each script runs in a worker of its own, so that this thread is always free to notice a loop,
 // runaway memory or the runner's death.
 import { Worker } from "node:worker_threads";
-import type { FromSandbox, ToSandbox } from "./messages.js";
+import type { FromChild, FromSandbox, ToChild } from "./messages.js";
 
 const TURN_LIMIT_S = 5;
 const HEAP_LIMIT_MB = 256;
 /** Typed arrays lie outside the heap. */
-const MEMORY_LIMIT_MB = 512;
+const MEMORY_LIMIT_BYTES = 512 * 2 ** 20;
 const PATROL_MS = 25;
 
 const OUT_OF_MEMORY = "the plan ran out of memory. Look for a list that grows without end.";
 const ENDLESS = `the plan ran for ${TURN_LIMIT_S} s without awaiting a step. Look for an endless loop.`;
 
-const worker = new Worker(new URL("./worker.js", import.meta.url), {
-  resourceLimits: { maxOldGenerationSizeMb: HEAP_LIMIT_MB, maxYoungGenerationSizeMb: 16 },
-});
-let ready = false;
-let patrol: NodeJS.Timeout | undefined;
+class Script {
+  readonly #id: number;
+  readonly #worker = new Worker(new URL("./worker.js", import.meta.url), {
+    resourceLimits: { maxOldGenerationSizeMb: HEAP_LIMIT_MB, maxYoungGenerationSizeMb: 4 },
+  });
+  #ready = false;
+  /** What it held after its last turn. */
+  #heldBytes = 0;
+  #patrol: NodeJS.Timeout | undefined;
 
-/** `process.exit` would wait for the worker. */
+  constructor(id: number) {
+    this.#id = id;
+    this.#worker.on("message", (message: FromSandbox) => this.#receive(message));
+    this.#worker.on("error", ({ code, message }: NodeJS.ErrnoException) => {
+      this.#giveUp(code === "ERR_WORKER_OUT_OF_MEMORY" ? OUT_OF_MEMORY : `the plan's sandbox failed: ${message}`);
+    });
+  }
+
+  turn(message: unknown): void {
+    // Counted in patrols, so that time spent suspended is not held against the script.
+    let busyMs = 0;
+    // A busy worker cannot be asked, so what the process gains meanwhile is taken to be its own.
+    const othersBytes = process.memoryUsage.rss() - this.#heldBytes;
+    this.#patrol = setInterval(() => {
+      if (this.#ready) busyMs += PATROL_MS;
+      if (process.memoryUsage.rss() - othersBytes > MEMORY_LIMIT_BYTES) this.#giveUp(OUT_OF_MEMORY);
+      else if (busyMs > TURN_LIMIT_S * 1000) this.#giveUp(ENDLESS);
+    }, PATROL_MS);
+    this.#worker.postMessage(message);
+  }
+
+  end(): void {
+    clearInterval(this.#patrol);
+    scripts.delete(this.#id);
+    void this.#worker.terminate();
+  }
+
+  #receive(message: FromSandbox): void {
+    this.#ready = true;
+    if (message.kind === "output") {
+      clearInterval(this.#patrol);
+      this.#heldBytes = message.heldBytes;
+    }
+    if (this.#heldBytes > MEMORY_LIMIT_BYTES) this.#giveUp(OUT_OF_MEMORY);
+    else this.#send(message);
+  }
+
+  #giveUp(message: string): void {
+    this.end();
+    this.#send({ kind: "fatal", message });
+  }
+
+  #send(message: FromSandbox): void {
+    process.send?.({ id: this.#id, message } satisfies FromChild);
+  }
+}
+
+const scripts = new Map<number, Script>();
+
+/** `process.exit` would wait for the workers. */
 function die(): void {
   process.kill(process.pid, "SIGKILL");
 }
 
-function giveUp(message: string): void {
-  process.send?.({ kind: "fatal", message } satisfies FromSandbox, die);
-}
-
-function isBloated(): boolean {
-  return process.memoryUsage.rss() > MEMORY_LIMIT_MB * 2 ** 20;
-}
-
-process.on("message", (message: ToSandbox) => {
-  // Counted in patrols, so that time spent suspended is not held against the script.
-  let busyMs = 0;
-  patrol = setInterval(() => {
-    if (ready) busyMs += PATROL_MS;
-    if (isBloated()) giveUp(OUT_OF_MEMORY);
-    else if (busyMs > TURN_LIMIT_S * 1000) giveUp(ENDLESS);
-  }, PATROL_MS);
-  worker.postMessage(message);
-});
-
-worker.on("message", (message: FromSandbox) => {
-  ready = true;
-  if (message.kind === "output") clearInterval(patrol);
-  if (message.kind === "output" && isBloated()) giveUp(OUT_OF_MEMORY);
-  else process.send?.(message);
-});
-
-worker.on("error", (error: NodeJS.ErrnoException) => {
-  giveUp(error.code === "ERR_WORKER_OUT_OF_MEMORY" ? OUT_OF_MEMORY : `the plan's sandbox failed: ${error.message}`);
+process.on("message", ({ id, message }: ToChild) => {
+  if (message === "open") scripts.set(id, new Script(id));
+  else if (message === "close") scripts.get(id)?.end();
+  else scripts.get(id)?.turn(message);
 });
 
 process.on("disconnect", die);

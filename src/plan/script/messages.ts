@@ -52,6 +52,17 @@ export interface ToSandbox {
 export type FromSandbox =
   | { kind: "ready" }
   | { kind: "log"; text: string }
-  | { kind: "output"; output: Output }
+  | { kind: "output"; output: Output; heldBytes: number }
   /** The sandbox is about to end, for this reason. */
   | { kind: "fatal"; message: string };
+
+/** A process can hold several sandboxes, each with its id. */
+export interface ToChild {
+  id: number;
+  message: "open" | "close" | ToSandbox;
+}
+
+export interface FromChild {
+  id: number;
+  message: FromSandbox;
+}

@@ -1,6 +1,7 @@
 // The thread in the sandbox's process that runs the script under vm2.
 import { createRequire } from "node:module";
 import { format } from "node:util";
+import { getHeapStatistics } from "node:v8";
 import { type MessagePort, parentPort } from "node:worker_threads";
 import type { Guest } from "./guest/main.js";
 import { BUNDLE_FILE, type FromSandbox, GUEST_GLOBAL, type ToSandbox } from "./messages.js";
@@ -39,7 +40,10 @@ port.on("message", ({ code, input }: ToSandbox) => {
   logs = 0;
   guest.deliver(JSON.stringify(input), log);
   // The script has only promises to wait on, so it is idle once their reactions have run.
-  setImmediate(() => send({ kind: "output", output: JSON.parse(guest.collect()) }));
+  setImmediate(() => {
+    const { total_heap_size, external_memory } = getHeapStatistics();
+    send({ kind: "output", output: JSON.parse(guest.collect()), heldBytes: total_heap_size + external_memory });
+  });
 });
 
 send({ kind: "ready" });
