@@ -1,3 +1,4 @@
+import { stripVTControlCharacters } from "node:util";
 import { createLogUpdate } from "log-update";
 import type { Output } from "./output.js";
 
@@ -28,7 +29,11 @@ export class LiveArea {
     // log-update patches the wrong lines when the height changes.
     if (lines.length !== this.#height) this.clear();
     this.#height = lines.length;
-    this.#update(lines.map((line) => (line.length >= columns ? `${line.slice(0, columns - 2)}…` : line)).join("\n"));
+    this.#update(
+      lines
+        .map((line) => (stripVTControlCharacters(line).length >= columns ? `${line.slice(0, columns - 2)}…` : line))
+        .join("\n"),
+    );
   }
 
   clear(): void {

@@ -7,6 +7,9 @@ import { count, quote } from "../core/text.js";
 import { keepSandboxReady } from "../plan/script/sandbox.js";
 import type { JournalEvent } from "../record/events.js";
 import type { FinishedRun } from "../record/result.js";
+import { isSealed } from "../record/seal.js";
+import { recoverRuns } from "../run/guard/find-orphans.js";
+import { readOpenRun } from "../run/guard/marker.js";
 import { GuardedBench, type Stand } from "../run/guarded-bench.js";
 import type { RunOptions } from "../run/options.js";
 import { mismatch, type PreparedRun, prepareSlots } from "../run/prepare.js";
@@ -45,7 +48,10 @@ export class Station {
   readonly #shift = new Shift();
   readonly #benches = new Set<GuardedBench>();
   readonly #slots: Slot[] = [];
-  readonly #posting = new Set<Promise<unknown>>();
+  /** The ids of records that could not be sealed. */
+  readonly #unsealed: string[] = [];
+  /** What is still being done for units that have left their slots. */
+  readonly #errands = new Set<Promise<unknown>>();
   readonly #life = new Cancellation();
   #prepared!: PreparedRun;
   #notice: string | null = null;
@@ -89,7 +95,7 @@ export class Station {
     this.#watchers.push(watcher);
   }
 
-  /** Takes the ports, and begins to switch everything off. Rejects with `PORT_BUSY`. */
+  /** Takes the ports. Rejects with `PORT_BUSY`. */
   async open(stand?: Stand): Promise<void> {
     const prepared = this.#prepared;
     const { units, simulated, options, out } = prepared;
@@ -111,8 +117,11 @@ export class Station {
     await this.#shift.recall(out, this.#planName, simulated).catch((error) => {
       this.#say(`Earlier records cannot be read, so a retest may not be shown as one. ${messageOf(error)}`);
     });
+  }
+
+  /** Switches everything off, and from now on keeps an eye on each slot that has no unit. */
+  patrol(): void {
     for (const slot of this.#slots) this.#patrol(slot).catch(() => undefined);
-    this.#changed();
   }
 
   /**
@@ -125,7 +134,8 @@ export class Station {
     if (line.is === "slot") return { slot: line.slot, done: Promise.resolve() };
     if (line.is === "stop") return { slot: undefined, done: this.#noting(async () => this.stop(line.slot)) };
     // After a wrong label, or the last unit's once more, the right one is still to come.
-    const stillOpen = this.#flawIn(line.dut) !== undefined || this.#holderOf(line.dut) !== undefined;
+    const holder = this.#holderOf(line.dut);
+    const stillOpen = holder ? holder.name !== chosen : this.#flawIn(line.dut) !== undefined;
     const slot = stillOpen && line.slot === undefined ? chosen : undefined;
     return { slot, done: this.start(line.dut, line.slot ?? chosen, listed) };
   }
@@ -188,7 +198,7 @@ export class Station {
     this.#life.cancel();
     await Promise.all(this.#slots.map(({ fixture }) => (fixture.unsafe ? fixture.look() : fixture.settled())));
     await Promise.all([...this.#benches].map((bench) => bench.close()));
-    await Promise.all([...this.#posting, this.#dismissSandbox?.()]);
+    await Promise.all([...this.#errands, this.#dismissSandbox?.()]);
     this.#dismissSandbox = undefined;
   }
 
@@ -286,9 +296,17 @@ export class Station {
 
   #tested(result: FinishedRun, posted: Promise<unknown>): void {
     this.#shift.add(result);
-    this.#posting.add(posted);
-    void posted.then(() => this.#posting.delete(posted));
+    if (!isSealed(result.record)) this.#unsealed.push(result.id);
+    const errands = Promise.all([posted, isSealed(result.record) && this.#sealLate()]);
+    this.#errands.add(errands);
+    void errands.then(() => this.#errands.delete(errands));
     this.#tell((watcher) => watcher.result?.(result));
+  }
+
+  /** The disk has room again, so the records that it had none for are closed now. */
+  async #sealLate(): Promise<void> {
+    const runs = (await Promise.all(this.#unsealed.splice(0).map(readOpenRun))).filter((run) => run !== undefined);
+    await recoverRuns(runs, (text) => this.#say(text), []).catch((error) => this.#say(messageOf(error)));
   }
 
   #see(event: JournalEvent, slot: string | null): void {

@@ -1,9 +1,12 @@
 // A station: how soon a scan reaches the line, whether a long shift wears it out, and what a full rack takes.
+import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
 import { setTimeout as sleep } from "node:timers/promises";
+import { chromium } from "playwright-core";
+import { findBrowser } from "../../dist/report/pdf.js";
 import { benchseq, now, ON, quantile, report, withFiles, withLine } from "./support.js";
 
 const DPM = { model: "DPM8605", protocol: "modbus" };
@@ -15,6 +18,13 @@ export default definePlan({ devices: { psu: "supply" }, async run({ psu }, test)
   ${more}
 } });`;
 const SETUP = { devices: { psu: DPM }, plan: { steps: [ON, CHECK] }, files: { "plan.ts": script() } };
+
+/** Writes 0 to a DPM's output register. */
+const OFF_FRAME = "010600020000";
+
+function spread(delays) {
+  return `median ${quantile(delays, 0.5).toFixed(0)} ms, worst of ${delays.length} ${Math.max(...delays).toFixed(0)} ms`;
+}
 
 /** `test(serial)` scans a unit, and resolves once it has passed. */
 function station(folder, args) {
@@ -30,7 +40,10 @@ function station(folder, args) {
     run.child.kill();
     return run.exited;
   }
-  return { ...run, test, end };
+  const link = new Promise((resolve) => {
+    run.child.stderr.on("data", (text) => /^http:\S+/m.exec(text)?.forEach(resolve));
+  });
+  return { ...run, test, end, link };
 }
 
 /** Of a process and its children. Resident sizes count Node's own code once for each process, and shares do not. */
@@ -63,14 +76,51 @@ for (const [plan, limitMs] of [
       delays.push((await frames())[0].at - scannedAt);
     }
     await end();
-    const [median, worst] = [0.5, 1].map((share) => quantile(delays, share));
-    report(
-      `Scan to first frame, ${plan}`,
-      `median ${median.toFixed(0)} ms, worst of 20 ${worst.toFixed(0)} ms`,
-      worst < limitMs,
-    );
+    report(`Scan to first frame, ${plan}`, spread(delays), Math.max(...delays) < limitMs);
   });
 }
+
+// Fifty clients ask for the whole page as fast as they can, while units are stopped from standard input.
+await withLine({ ...SETUP, plan: { steps: [ON, { do: "dwell", for: "1 h" }] } }, async ({ folder, frames }) => {
+  const { child, saw, end, link } = station(folder, ["plan.json", "--port", "0"]);
+  const view = (await link).replace("/?", "/view?curves=0&");
+  const client = `for (let n = 0; n < 50; n++) (async () => { for (;;) await (await fetch(${JSON.stringify(view)})).text(); })();`;
+  const crowd = spawn(process.execPath, ["-e", client], { stdio: "inherit" });
+  const delays = [];
+  for (let unit = 0; unit < 10; unit++) {
+    child.stdin.write(`SN-${unit}\n`);
+    await sleep(3000);
+    await frames();
+    const stoppedAt = now();
+    child.stdin.write("stop\n");
+    await saw(`This shift: ${unit + 1} tested`);
+    delays.push((await frames()).find(({ hex }) => hex.startsWith(OFF_FRAME)).at - stoppedAt);
+  }
+  crowd.kill();
+  await end();
+  report("Stop to the frame that switches off, beside 50 browsers", spread(delays));
+});
+
+await withFiles({ ...SETUP, plan: { steps: [{ do: "prompt", text: "Ready?" }] } }, async (folder) => {
+  const { child, end, link } = station(folder, ["plan.json", "--sim", "--port", "0"]);
+  const browser = await chromium.launch({ executablePath: findBrowser(process.env) });
+  const page = await browser.newPage();
+  await page.goto(await link);
+  await page.waitForSelector(".head");
+  const delays = [];
+  for (let unit = 0; unit < 20; unit++) {
+    await page.evaluate(`window.shown = new Promise((resolve) =>
+      new MutationObserver(() => resolve(Date.now())).observe(document.getElementById("head-0"), { childList: true })); 0`);
+    const scannedAt = Date.now();
+    child.stdin.write(`SN-${unit}\n`);
+    delays.push((await page.evaluate("window.shown")) - scannedAt);
+    await page.click(".prompt button");
+    await page.waitForSelector(".head.idle");
+    await sleep(7 * unit);
+  }
+  await Promise.all([browser.close(), end()]);
+  report("Scan to the change on the page", spread(delays), Math.max(...delays) < 300);
+});
 
 const UNITS = Number(process.env.UNITS ?? 2000);
 for (const plan of ["plan.json", "plan.ts"]) {

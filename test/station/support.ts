@@ -35,6 +35,7 @@ export async function openStation(setup = {}, { folder = scratch(stationFiles(se
   const [results, messages] = [[], []];
   station.watch({ result: (result) => results.push(result), message: (text) => messages.push(text) });
   await station.open(stand?.(station.prepared.bench));
+  station.patrol();
   onTestFinished(() => {
     station.abort("SIGTERM");
     return station.close();

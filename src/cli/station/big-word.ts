@@ -10,16 +10,33 @@ const LETTERS: Record<string, string> = {
   G: ".### #... #.## #..# .###",
   H: "#..# #..# #### #..# #..#",
   I: "### .#. .#. .#. ###",
+  J: "...# ...# ...# #..# .##.",
   K: "#..# #.#. ##.. #.#. #..#",
   L: "#... #... #... #... ####",
+  M: "#...# ##.## #.#.# #...# #...#",
   N: "#..# ##.# #.## #..# #..#",
   O: ".##. #..# #..# #..# .##.",
   P: "###. #..# ###. #... #...",
+  Q: ".##. #..# #..# #.#. .#.#",
   R: "###. #..# ###. #.#. #..#",
   S: ".### #... .##. ...# ###.",
   T: "### .#. .#. .#. .#.",
   U: "#..# #..# #..# #..# .##.",
+  V: "#...# #...# .#.#. .#.#. ..#..",
+  W: "#...# #...# #.#.# ##.## #...#",
+  X: "#.# #.# .#. #.# #.#",
   Y: "#.# #.# .#. .#. .#.",
+  Z: "#### ...# .##. #... ####",
+  0: "### #.# #.# #.# ###",
+  1: ".#. ##. .#. .#. ###",
+  2: "### ..# ### #.. ###",
+  3: "### ..# .## ..# ###",
+  4: "#.# #.# ### ..# ..#",
+  5: "### #.. ### ..# ###",
+  6: "### #.. ### #.# ###",
+  7: "### ..# ..# ..# ..#",
+  8: "### #.# ### #.# ###",
+  9: "### #.# ### ..# ###",
 };
 
 const HEIGHT = 5;
@@ -33,9 +50,10 @@ const DOTS = [
   [1, 1],
 ] as const;
 
-/** A slot's state in block letters, as large as fits. Empty if nothing does. */
+/** Block letters, as large as fit. Empty if none do, or if there are none for a character. */
 export function bigWord(word: string, columns: number, rows: number): string[] {
-  const letters = [...word].map((letter) => LETTERS[letter]?.split(" ") ?? []);
+  const letters = [...word.toUpperCase()].map((letter) => LETTERS[letter]?.split(" ") ?? []);
+  if (letters.some(({ length }) => length === 0)) return [];
   const lines = Array.from({ length: HEIGHT }, (_, row) => letters.map((letter) => letter[row]).join("."));
   const dot = DOTS.find(([wide, high]) => (lines[0]?.length ?? 0) * wide <= columns && HEIGHT * high <= rows);
   if (!dot) return [];

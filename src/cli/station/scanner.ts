@@ -69,7 +69,7 @@ export class Scanner {
   }
 
   #invitation(): string {
-    if (this.#slot !== undefined) return `Scan the unit for slot ${printable(this.#slot)}.`;
+    if (this.#slot !== undefined) return `Scan the unit for slot ${printable(this.#slot)}, or press Enter to go back.`;
     if (this.#station.slotNames.length > 1) return "Scan a slot, then its unit. Or type: stop SLOT";
     return this.#station.state.slots[0]?.state === "idle" ? "Scan the next unit." : "To stop this unit, type: stop";
   }

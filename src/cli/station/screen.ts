@@ -8,8 +8,7 @@ import type { UnitView } from "../run/unit-view.js";
 import { table } from "../table.js";
 import { bigWord } from "./big-word.js";
 
-/** The live area counts a colour's codes as part of a line. */
-const MARGIN = 16;
+const MARGIN = 2;
 const MOST_WRAPPED = 4;
 
 type Units = ReadonlyMap<string | null, UnitView>;
@@ -28,7 +27,7 @@ export function screen(state: StationState, units: Units, input: readonly string
   const panel = !isRack && first.state !== "idle" ? (panelOf(first, units)?.panel().map(printable) ?? []) : [];
   const caption = featured ? [...wrap(captionOf(featured, state)), ...wrap(featured.problem, "red")] : [];
   const below = [...caption, ...panel, ...rows];
-  const letters = featured ? bigWord(wordFor(featured), output.columns - MARGIN, room - below.length - 1) : [];
+  const letters = featured ? bigState(featured, output.columns - MARGIN, room - below.length - 1) : [];
   const colour = featured && colourOf(featured);
   const big = letters.map((line) => (colour ? paint(output, colour, line) : line));
   const head = [...big, ...(big.length > 0 ? [""] : []), ...below];
@@ -39,9 +38,14 @@ export function screen(state: StationState, units: Units, input: readonly string
 
 /** Breaks users' text into lines that fit. */
 export function wrapped(text: string | null, output: Output, colour?: Colour, most: number = MOST_WRAPPED): string[] {
-  const width = Math.max(10, output.columns - (colour ? MARGIN : 2));
+  const width = Math.max(10, output.columns - MARGIN);
   const lines = printable(text ?? "").match(new RegExp(`\\S.{0,${width - 1}}(?=\\s|$)|\\S{1,${width}}`, "gu")) ?? [];
   return lines.slice(0, most).map((line) => (colour ? paint(output, colour, line) : line));
+}
+
+function bigState(shown: SlotState, columns: number, rows: number): string[] {
+  const named = shown.slot === null ? [] : bigWord(`${shown.slot} ${wordFor(shown)}`, columns, rows);
+  return named.length > 0 ? named : bigWord(wordFor(shown), columns, rows);
 }
 
 /** What a rack shows large: a slot that may be on, or else the unit that was done last and is still in its place. */

@@ -55,11 +55,13 @@ async function conduct(plan: string, flags: StationFlags, display: Display): Pro
     },
   });
 
-  // A port that is taken must show before anything is sent to the bench.
-  const page = await openPage(station, flags, say);
+  let page: Page | undefined;
   let scanner: Scanner | undefined;
   try {
     await station.open();
+    // A TCP port that is taken must show before anything is sent to the bench.
+    page = await openPage(station, flags, say);
+    station.patrol();
     if (page) (flags.json ? { line: say } : resultLines(display)).line(page.url);
     if (page?.exposed) say("Whoever has this link can power the bench. The traffic is not encrypted.");
     void stopped.then(() => station.abort(signal.reason));

@@ -113,8 +113,7 @@ async function refresh() {
   if (response.status === 401) return "It has been started again: open the link that it printed.";
   if (!response.ok) return "It does not respond.";
   const view = await response.json();
-  const tiles = Object.keys(view.parts).filter((id) => id.startsWith("head-"));
-  if (view.id !== document.querySelector("main").dataset.station || !tiles.every(byId)) return location.reload();
+  if (view.id !== document.querySelector("main").dataset.station) return location.reload();
   for (const [id, html] of Object.entries(view.parts)) patch(byId(id), html);
   if (version === since) version = view.version;
   document.title = view.title;
