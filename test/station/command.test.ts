@@ -1,3 +1,4 @@
+import { execFileSync } from "node:child_process";
 import { readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { stripVTControlCharacters } from "node:util";
@@ -61,6 +62,28 @@ test("on a real line it switches off at once, outlasts an unplugged adapter, and
   const { code, stdout } = await run.exited;
   expect(resultsIn(stdout).map(({ dut, verdict }) => `${dut} ${verdict}`)).toEqual(["U1 aborted", "U3 aborted"]);
   expect([code, bench.psu().output, readdirSync(join(bench.folder, "state/open-runs"))]).toEqual([143, false, []]);
+});
+
+test("after a full disk it goes on, and closes the record that had no room", async (context) => {
+  need(context, "prlimit");
+  const steps = [ON, { do: "repeat", times: 200, steps: [{ do: "note", text: "x" }] }, AT_12_V];
+  const bench = await realBench(context, { over: "tcp", steps });
+  const run = bench.start(["station", "plan.json", "--json"], PIPED);
+  // A limit on the size of files fails a write just as a full disk does.
+  const limit = (bytes) => execFileSync("prlimit", ["--pid", String(run.child.pid), `--fsize=${bytes}:`]);
+  limit(8000);
+  run.child.stdin.write("U1\n");
+  await run.until(() => run.seen.stderr.includes("1 tested"));
+  limit(100);
+  run.child.stdin.write("U2\n");
+  await run.until(() => /U2 was not started.*could not be written/.test(run.seen.stderr));
+  limit("unlimited");
+  run.child.stdin.end("U3\n");
+  expect([(await run.exited).code, bench.psu().output]).toEqual([0, false]);
+  expect(records(bench.folder).map(resultIn)).toMatchObject([
+    { dut: "U1", verdict: "error", code: "DISK" },
+    { dut: "U3", verdict: "pass" },
+  ]);
 });
 
 test("on a terminal, scans never answer a prompt, and the verdict is large", async (context) => {

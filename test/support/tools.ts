@@ -8,6 +8,7 @@ const PROBES = {
   sigrok: ["sigrok-cli", "--version"],
   bash: ["bash", "-c", "ulimit -f"],
   ps: ["ps", "-A", "-o", "pid="],
+  prlimit: ["prlimit", "--version"],
   sha256sum: ["sha256sum", "--version"],
   chromium: ["chromium", "--version"],
   pdftotext: ["pdftotext", "-v"],

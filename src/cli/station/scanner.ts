@@ -1,4 +1,5 @@
 import { createInterface, type Interface } from "node:readline";
+import { PassThrough } from "node:stream";
 import { setImmediate } from "node:timers/promises";
 import { trimSerial } from "../../core/serial-number.js";
 import { printable } from "../../core/text.js";
@@ -10,10 +11,11 @@ import { wrapped } from "./screen.js";
 
 /** A scanner's second line end comes sooner than this, and a finger does not. */
 const LINE_END_MS = 100;
+const CTRL_C = 3;
 const MOST_QUESTION_LINES = 10;
 
 export interface ScannerOptions {
-  input: NodeJS.ReadableStream;
+  input: NodeJS.ReadStream;
   /** "list" is a pipe or a file: it answers no prompt, and its units wait their turn. "live" is drawn by `lines`. */
   kind: "list" | "terminal" | "live";
   say(text: string): void;
@@ -22,7 +24,10 @@ export interface ScannerOptions {
   interrupt(): void;
 }
 
-/** A station's standard input, which the barcode scanner and the keyboard share. */
+/**
+ * A station's standard input, which the barcode scanner and the keyboard share. Changing a terminal's mode blocks while
+ * it is paused, so make it and close it only while nothing is on.
+ */
 export class Scanner {
   /** Resolves at the end of the input. */
   readonly ended: Promise<void>;
@@ -40,17 +45,24 @@ export class Scanner {
     const { input, kind, say, redraw, interrupt } = options;
     this.#station = station;
     this.#options = options;
-    // With no output of its own, readline edits the line and echoes nothing into the live view.
-    this.#lines = createInterface({ input, terminal: kind === "live", historySize: 0, crlfDelay: LINE_END_MS });
+    // Cut off from the terminal, readline only edits the line: it neither echoes nor changes the mode.
+    const keys = new PassThrough();
+    this.#lines = createInterface({ input: keys, terminal: kind === "live", historySize: 0, crlfDelay: LINE_END_MS });
     this.#lines
       .on("line", (line) => this.#read(line))
-      .on("error", () => this.close())
-      .on("SIGINT", interrupt)
+      .on("SIGINT", () => undefined)
       .on("SIGTSTP", () => say("Ctrl-Z is ignored: a paused benchseq could not watch the bench. Ctrl-C stops it."));
     this.ended = new Promise<void>((resolve) => this.#lines.once("close", resolve)).then(() => {
       this.#closed = true;
     });
-    if (kind === "live") input.on("data", redraw);
+    input.on("error", () => keys.end()).on("end", () => keys.end());
+    if (kind === "live") input.setRawMode(true);
+    input.on("data", (bytes: Buffer) => {
+      // It must work after Ctrl-D too, when readline has stopped.
+      if (kind === "live" && bytes.includes(CTRL_C)) interrupt();
+      if (!this.#closed) keys.write(bytes);
+      if (kind === "live") redraw();
+    });
     if (kind !== "list") station.watch({ changed: () => this.#nextTurn() });
   }
 
@@ -65,7 +77,10 @@ export class Scanner {
   }
 
   close(): void {
+    const { input, kind } = this.#options;
     this.#lines.close();
+    if (kind === "live" && !input.destroyed) input.setRawMode(false);
+    input.destroy();
   }
 
   #invitation(): string {

@@ -61,7 +61,6 @@ async function conduct(plan: string, flags: StationFlags, display: Display): Pro
     await station.open();
     // A TCP port that is taken must show before anything is sent to the bench.
     page = await openPage(station, flags, say);
-    station.patrol();
     if (page) (flags.json ? { line: say } : resultLines(display)).line(page.url);
     if (page?.exposed) say("Whoever has this link can power the bench. The traffic is not encrypted.");
     void stopped.then(() => station.abort(signal.reason));
@@ -73,13 +72,14 @@ async function conduct(plan: string, flags: StationFlags, display: Display): Pro
       interrupt: () => process.emit("SIGINT", "SIGINT"),
     });
     scanner = input;
+    station.patrol();
     display.view = (units) => screen(station.state, units, input.lines(stderr), stderr);
     say(`Ready for ${station.state.plan}. Scan ${station.slotNames.length > 1 ? "a slot, then its" : "a"} unit.`);
     for (const [slot, first] of slots ?? [[undefined, dut]]) if (first) station.start(first, slot).catch(onlyRefusal);
     await (page ? stopped : Promise.race([stopped, input.ended]));
   } finally {
-    scanner?.close();
     await station.close().finally(() => page?.close());
+    scanner?.close();
   }
   display.end();
   await results.saved();
