@@ -213,6 +213,8 @@ export class Station {
   #flawIn(dut: string): string | undefined {
     if (dut === "") return "The serial number is empty. Scan the unit's label.";
     if (dut.length > LONGEST_SERIAL) return `${quote(dut)} is too long for a serial number. Check the unit's label.`;
+    if (dut.includes("\0") || dut.includes("\ufffd"))
+      return `${quote(dut)} is garbled. Save a list as UTF-8, or check the scanner's settings.`;
     return this.#pattern?.test(dut) === false ? mismatch(dut, this.#pattern) : undefined;
   }
 

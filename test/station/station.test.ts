@@ -52,6 +52,12 @@ test("a scan for a busy slot starts nothing later, and a wrong label takes the l
   expect(verdicts()).toEqual(["SN-0001 pass"]);
 });
 
+test("with no pattern, a list in another encoding still starts nothing", async () => {
+  const { scan } = await openStation({ plan: { dut: undefined } });
+  const lines = [Buffer.from("U17", "utf16le"), Buffer.from("Ü17", "latin1")].map(String);
+  expect(await scan(lines, true)).toEqual([containing("garbled"), containing("garbled")]);
+});
+
 test("a retest shows the last verdict, also of an earlier shift, and is no first pass", async () => {
   const first = await openStation(ASKING);
   await first.scan(["SN-0001"]);
