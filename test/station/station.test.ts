@@ -111,6 +111,15 @@ test("a stop drops the rest of that slot's list", async () => {
   expect(messages).toContainEqual(containing("from SN-0002 on"));
 });
 
+test('a prompt that expects the word "yes" takes "Y" for it', async () => {
+  const { scan, answer, verdicts } = await openStation({ steps: [{ do: "prompt", text: "Green?", equals: "yes" }] });
+  for (const typed of ["Y", "n"]) {
+    await scan(["SN-0001"]);
+    await answer(typed);
+  }
+  expect(verdicts()).toEqual(["SN-0001 pass", "SN-0001 fail"]);
+});
+
 test("an answer reaches only the question that it names, and only if it can be read", async () => {
   const { station, scan, asked, slot, answer, verdicts } = await openStation({ steps: [ON, LED, LED] });
   await scan(["SN-0001"]);

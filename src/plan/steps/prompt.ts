@@ -42,7 +42,8 @@ export const prompt = defineStep({
     ...limitKeys,
     onFail,
   },
-  compile(input, checker): Prompt | undefined {
+  compile(given, checker): Prompt | undefined {
+    const input = expectsYesOrNo(given) ? { ...given, choices: ["yes", "no"] } : given;
     const { text, choices, as = null, timeout: timeoutMs } = input;
     if (input.default === undefined && !checker.around.canAsk) {
       checker.lack([], 'Nobody is there to answer this prompt. Give it a "default", or run the plan in a terminal.');
@@ -85,6 +86,12 @@ export const prompt = defineStep({
         : String(fallback),
   },
 });
+
+/** Judged as text, a good unit would fail on "Y". */
+function expectsYesOrNo(input: Input): boolean {
+  const { equals } = input.limit ?? input;
+  return !input.type && !input.choices && typeof equals === "string" && /^(y|yes|n|no)$/i.test(equals);
+}
 
 function boundsOf(input: LimitHolder): (string | number)[] {
   const { nominal, min, max, equals } = input.limit ?? input;
