@@ -76,13 +76,14 @@ test("closing the terminal switches off", async (context) => {
 });
 
 test("a paused console does not hold the run up", async (context) => {
-  const flood = { do: "repeat", times: 1000, steps: [{ do: "note", text: "0123456789".repeat(15) }] };
-  const bench = await wineBench(context, { steps: [ON, AT_12_V, UNTIL_TOLD, flood, dwell("6 s")] });
+  const bench = await wineBench(context, { steps: [ON, AT_12_V, UNTIL_TOLD, dwell("7 s")] });
   const run = await bench.reach("until");
-  run.child.kill("SIGSTOP");
+  run.pause();
   bench.sim.unit("psu").setLoad(1);
   expect(await verified(bench)).toMatchObject({ verdict: "pass" });
-  run.child.kill("SIGCONT");
+  expect(run.seen.stdout).not.toContain("PASS");
+  run.resume();
+  await run.shows("PASS");
   expect(await run.code()).toBe(0);
 });
 

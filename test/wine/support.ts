@@ -43,7 +43,7 @@ export async function wineBench(context, setup = {}) {
   function node(...args) {
     const name = `process-${++started}`;
     const words = ["wine", NODE, program("shell.js"), name, ...args].map((word) => `'${word}'`);
-    writeFiles(folder, { [`${name}.sh`]: `stty cols 200 rows 50; exec ${words.join(" ")}` });
+    writeFiles(folder, { [`${name}.sh`]: `stty cols 200 rows 50; tty > ${name}.tty; exec ${words.join(" ")}` });
     const options = { cwd: folder, env, stdio: "pipe" };
     const terminal = start(
       "socat",
@@ -56,6 +56,12 @@ export async function wineBench(context, setup = {}) {
       ...terminal,
       pid: () => told("pid"),
       code: () => told("code"),
+      /** Wine has no selecting, but with its terminal stopped a write to the console waits in the same way. */
+      pause() {
+        spawnSync("stty", ["-F", textOf(join(folder, `${name}.tty`)).trim(), "ixon"]);
+        terminal.child.stdin.write("\x13");
+      },
+      resume: () => terminal.child.stdin.write("\x11"),
       // Wine draws spaces and wraps lines with control sequences.
       shows: (text) => terminal.until(() => bare(terminal.seen.stdout).includes(bare(text))),
     };
