@@ -270,6 +270,7 @@ export class Engine implements RunContext {
           return performer.perform(step);
         },
       });
+      await performer.finish();
     } catch (error) {
       if (!hasCode(error, "CANCELLED") || performer.failure === undefined) throw error;
     }

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { json, problemsOf, script } from "../plan/support.js";
-import { MAX, ON, play, SUPPLIES, stairs } from "./support.js";
+import { dwell, MAX, ON, play, SUPPLIES, stairs } from "./support.js";
 
 const PLAY = { do: "play", device: "psu", table: "profile.csv" };
 const csv = (rows, header = "time (s),voltage (V)") => ({ "profile.csv": [header, ...rows].join("\n") });
@@ -10,6 +10,7 @@ const ALL = {
   ...SUPPLIES,
   RD6006: { model: "RD6006", max: MAX },
   DP832: { model: "DP832", channel: 1, max: MAX },
+  SPD3303X: { model: "SPD3303X", channel: 1, max: MAX },
   KA3005P: { model: "KA3005P", max: MAX },
 };
 
@@ -42,7 +43,7 @@ test.each(Object.entries(ALL))(
       const [played] = run.of("played");
       expect(run.verdict, run.reason).toBe("unchecked");
       expect(played.t - played.fromT - (count - 1) * everyS * 1000).toBeGreaterThanOrEqual(0);
-      expect(played.t - played.fromT - (count - 1) * everyS * 1000).toBeLessThan(500);
+      expect(run.of("done")[1].t - played.fromT - (count - 1) * everyS * 1000).toBeLessThan(510);
       expect(played.rows).toBe(count);
       expect(played.skipped > 0).toBe(everyS < 1);
       expect(run.of("measure")[0].value).toBeCloseTo(3 + (count % 90) / 10);
@@ -50,6 +51,66 @@ test.each(Object.entries(ALL))(
     }
   },
 );
+
+const TO_7_V = { ...PLAY, table: [{ time: "5 s", voltage: "7 V" }] };
+
+/** Runs it once to learn when the table begins, and again with a supply that ignores the write of its fifth second. */
+async function withIgnoredWrite(setup) {
+  const [{ fromT }] = (await play({ ...setup, onFrame: undefined })).of("played");
+  const faults = [{ kind: "ignoredWrite", at: `${fromT + 4900} ms`, for: "620 ms" }];
+  return play({ ...setup, bench: { simulation: { faults } } });
+}
+
+test("a last row that did not hold is written again, before the plan goes on or ends", async () => {
+  for (const after of [[], [{ do: "measure", channel: "psu.voltage" }], [dwell("3 s")]]) {
+    const run = await withIgnoredWrite({ steps: [ON, TO_7_V, ...after] });
+    const [first, again] = stairs(run.frames);
+    expect([first.volts, again.volts, run.verdict]).toEqual([7, 7, "unchecked"]);
+    expect(run.of("done")[1].t).toBeLessThan(again.at);
+    expect(run.readings().findLast(({ output }) => output).voltage).toBe(7);
+    if (after[0]?.do === "measure") expect(run.of("measure")[0].value).toBe(7);
+    if (after[0]?.do === "dwell") expect(run.of("done")[2].t).toBeGreaterThan(again.at + 3000);
+  }
+});
+
+test("a read-back holds up no other branch, and a watch sees the last row", async () => {
+  const other = {
+    do: "section",
+    name: "Other",
+    steps: [dwell("5.6 s"), { do: "section", name: "Next", steps: [dwell("1 s")] }],
+  };
+  const run = await play({ steps: [ON, { do: "parallel", steps: [TO_7_V, other] }] });
+  const began = (text) => run.of("step").find((step) => step.text.includes(text)).t;
+  expect(began("Next") - began("Other")).toBe(5600);
+  const watch = [{ channel: "psu.voltage", min: "8 V" }];
+  expect((await play({ steps: [ON, { ...TO_7_V, watch }] })).verdict).toBe("fail");
+});
+
+test("a last row that switches off ends the step on time, and is on record by then", async () => {
+  const run = await play({ steps: [ON, { ...PLAY, table: [{ time: "5 s", voltage: 7, output: "off" }] }] });
+  const done = run.of("done")[1];
+  expect(done.t - run.of("played")[0].fromT).toBeLessThan(5510);
+  const before = run.events.slice(0, run.events.indexOf(done));
+  expect(before.findLast(({ type }) => type === "held").state).toMatchObject({ voltage: 7, output: false });
+});
+
+test.each([
+  ["in one row", 6, ["5,5,3", "12,5,3"]],
+  ["in two rows", 16, ["5,5,", "5.6,,3", "12,5,3"]],
+])("a current does not go up on a voltage that failed to come down, %s", async (_, writeFunction, rows) => {
+  const seen = new Set();
+  const run = await withIgnoredWrite({
+    devices: { psu: { ...SUPPLIES.DPS5020, writeFunction } },
+    steps: [{ ...ON, current: 0.1 }, PLAY],
+    files: csv(rows, "time (s),voltage,current"),
+    onFrame({ sim }) {
+      const { output, voltageSet, currentSet } = sim.unit("psu").state();
+      if (output) seen.add(`${voltageSet} V ${currentSet} A`);
+    },
+  });
+  expect(run.verdict).toBe("unchecked");
+  expect([...seen].filter((state) => state.endsWith("3 A"))).toEqual(["5 V 3 A"]);
+});
 
 test("a dip that the line is too slow for is skipped, and not stretched", async () => {
   const rows = ["0,11", "3,6", "3.05,6", "3.1,11", "6,7", "8,11", "10,11"];

@@ -13,19 +13,19 @@ const load = (model, off, more) => ({ kind: "load", device: { model }, off, text
  * `spanMs` is about how long its plan takes.
  */
 export const OUTPUTS = {
-  DPS5020: supply({ model: "DPS5020" }, "011000090001020000", { spanMs: 22_000 }),
-  "DPS5005, function 6": supply({ model: "DPS5005", writeFunction: 6 }, "010600090000", { spanMs: 22_000 }),
-  "DPM8624, Modbus": supply({ model: "DPM8624", protocol: "modbus" }, "010600020000"),
-  "DPM8605, text": supply({ model: "DPM8605" }, ":01w12=0,", { text: "dpm" }),
-  "DPM8616, text with LF": supply({ model: "DPM8616", lineEnd: "lf" }, ":01w12=0,", { text: "dpm" }),
-  "MPS-300S": supply({ model: "MPS-300S" }, "010600130000"),
-  RD6006: supply({ model: "RD6006" }, "010600120000", { spanMs: 9000 }),
-  KA3005P: supply({ model: "KA3005P" }, "OUT0", { text: "korad", spanMs: 15_000 }),
-  DP832: supply({ model: "DP832", channel: 1 }, ":OUTP CH1,OFF", { text: "scpi", spanMs: 9000 }),
-  SPD3303X: supply({ model: "SPD3303X", channel: 2 }, "OUTP CH2,OFF", { text: "scpi", spanMs: 18_000 }),
-  DL3021: load("DL3021", ":SOUR:INP:STAT OFF"),
+  DPS5020: supply({ model: "DPS5020" }, "011000090001020000", { spanMs: 26_000 }),
+  "DPS5005, function 6": supply({ model: "DPS5005", writeFunction: 6 }, "010600090000", { spanMs: 32_000 }),
+  "DPM8624, Modbus": supply({ model: "DPM8624", protocol: "modbus" }, "010600020000", { spanMs: 9000 }),
+  "DPM8605, text": supply({ model: "DPM8605" }, ":01w12=0,", { text: "dpm", spanMs: 12_000 }),
+  "DPM8616, text with LF": supply({ model: "DPM8616", lineEnd: "lf" }, ":01w12=0,", { text: "dpm", spanMs: 12_000 }),
+  "MPS-300S": supply({ model: "MPS-300S" }, "010600130000", { spanMs: 9000 }),
+  RD6006: supply({ model: "RD6006" }, "010600120000", { spanMs: 12_000 }),
+  KA3005P: supply({ model: "KA3005P" }, "OUT0", { text: "korad", spanMs: 20_000 }),
+  DP832: supply({ model: "DP832", channel: 1 }, ":OUTP CH1,OFF", { text: "scpi", spanMs: 14_000 }),
+  SPD3303X: supply({ model: "SPD3303X", channel: 2 }, "OUTP CH2,OFF", { text: "scpi", spanMs: 24_000 }),
+  DL3021: load("DL3021", ":SOUR:INP:STAT OFF", { spanMs: 9000 }),
   SDL1020X: load("SDL1020X", ":SOUR:INP:STAT OFF", { spanMs: 9000 }),
-  KEL103: load("KEL103", ":INP OFF", { spanMs: 15_000 }),
+  KEL103: load("KEL103", ":INP OFF", { spanMs: 17_000 }),
   relays: {
     kind: "relays",
     device: { model: "relays", relays: { left: 0, right: 2 }, exclusive: [["left", "right"]] },
@@ -56,6 +56,15 @@ const set = (more) => ({ do: "set", device: "psu", ...more });
 const check = (channel, limit) => ({ do: "check", channel: `psu.${channel}`, ...limit });
 const flip = (on, off) => ({ do: "switch", device: "psu", on: [on], off: [off] });
 
+/** One level after the other, both at once, a row that most lines are too slow for, and a last row to read back. */
+const PROFILE = [
+  { time: "0 s", voltage: "5 V" },
+  { time: "0.6 s", current: "3 A" },
+  { time: "1.2 s", voltage: "2 V" },
+  { time: "1.25 s", voltage: "24 V", current: "0.1 A" },
+  { time: "3 s", voltage: "4 V", current: "3 A" },
+];
+
 /** For each kind: its plan, how a trial leaves the unit, and the states that the plan itself goes to. */
 export const KINDS = {
   supply: {
@@ -67,6 +76,9 @@ export const KINDS = {
       ...sensing,
       set({ voltage: "24 V", current: "0.1 A" }),
       check("mode", { equals: "CC" }),
+      { do: "play", device: "psu", table: PROFILE },
+      check("voltage", { nominal: "4 V", tolerance: "1 %" }),
+      set({ voltage: "24 V", current: "0.1 A" }),
       { do: "recall", device: "psu", group: 1 },
       check("voltage", { nominal: "5 V", tolerance: "1 %" }),
     ],
@@ -84,6 +96,12 @@ export const KINDS = {
       { do: "ramp", channel: "psu.current", to: "1 A", over: "1 s" },
       { do: "dwell", for: "1 s", watch: [{ channel: "psu.voltage", min: "11 V" }] },
       ...sensing,
+      {
+        do: "play",
+        device: "psu",
+        table: [0.2, 0.9, 0.7].map((current, row) => ({ time: `${row * 400} ms`, current })),
+      },
+      check("current", { nominal: "0.7 A", tolerance: "2 %" }),
       set({ resistance: "24 ohm" }),
       check("current", { min: "0.4 A", max: "0.6 A" }),
     ],

@@ -88,8 +88,13 @@ export abstract class OutputControl<M extends OutputModel = OutputModel, Driver 
     return spec.settleMs === undefined ? own : this.commandedAt + spec.settleMs;
   }
 
-  recordHeld(): void {
-    this.parts.run.emit({ type: "held", device: this.parts.bound.name, state: structuredClone(this.held) });
+  /** With what is `coming`, if a resume has to put that in place too. */
+  recordHeld(coming: Partial<HeldState> = {}): void {
+    this.parts.run.emit({
+      type: "held",
+      device: this.parts.bound.name,
+      state: structuredClone({ ...this.held, ...coming }),
+    });
   }
 
   protected tripped(protection: string): void {

@@ -12,9 +12,15 @@ import type {
 } from "../../instruments/instrument.js";
 import { LEVELS, loweredFirst, loweredOf, PROTECTIONS, powerOf, settable, TRIP_OF } from "../../instruments/supply.js";
 import type { HeldState } from "../../record/events.js";
+import type { Sample } from "../devices/monitor.js";
 import { FoundProtection } from "./found-protection.js";
 import { LevelControl } from "./level-control.js";
 import { MOST_WRITES } from "./output-control.js";
+import { holdsLevel } from "./supervisor.js";
+
+function setPointsIn(sample: Sample | undefined): Levels {
+  return { voltage: Number(sample?.reading.voltageSet), current: Number(sample?.reading.currentSet) };
+}
 
 /** Changes a supply's set points, protection and output, in the safe order, and reads each change back. */
 export class SupplyControl extends LevelControl<SupplyModel, Supply> {
@@ -88,10 +94,13 @@ export class SupplyControl extends LevelControl<SupplyModel, Supply> {
     const given = LEVELS.filter((level) => levels[level] !== undefined);
     if (given.length < 2 || !this.parts.bound.driver.splitsLevels || this.supervisor.output === false)
       return super.writeLevels(levels, cancellation, written);
+    const seen = written ? await this.parts.monitor.fresh(cancellation, this.settledAt("level")) : undefined;
     // An acknowledgement proves nothing, so one is seen to be down before the other goes up.
-    const lowered = loweredOf(levels, this.#present());
-    for (const level of loweredFirst(given, (each) => each in lowered))
-      await super.writeLevels({ [level]: levels[level] }, cancellation);
+    const lowered = loweredOf(levels, seen ? setPointsIn(seen) : this.#present());
+    for (const level of loweredFirst(given, (each) => each in lowered)) {
+      if (seen && holdsLevel(seen, level, levels[level] ?? 0)) this.adopt(level, levels[level]);
+      else await super.writeLevels({ [level]: levels[level] }, cancellation);
+    }
   }
 
   protected override tripped(protection: string): void {
@@ -116,8 +125,8 @@ export class SupplyControl extends LevelControl<SupplyModel, Supply> {
 
   /** The set points as the plan put them, or else as they were found. */
   #present(): Levels {
-    const { voltageSet, currentSet } = this.parts.monitor.latest?.reading ?? {};
-    const { voltage = Number(voltageSet), current = Number(currentSet) } = this.held;
+    const found = setPointsIn(this.parts.monitor.latest);
+    const { voltage = found.voltage, current = found.current } = this.held;
     return { voltage, current };
   }
 

@@ -1,7 +1,7 @@
 import { Cancellation, cancelledError } from "../../core/cancellation.js";
-import { sleep } from "../../core/clock.js";
+import { sleep, sleepUntil } from "../../core/clock.js";
 import { BenchseqError, formatLocation, hasCode } from "../../core/errors.js";
-import type { CheckAnswer, Command, OnFail, Watch } from "../../plan/command.js";
+import type { CheckAnswer, Command, CommandOf, OnFail, Watch } from "../../plan/command.js";
 import type { Answer, PlanHost, Step } from "../../plan/plan.js";
 import { type RunContext, stopFor } from "../context.js";
 import type { Device } from "../devices/device.js";
@@ -18,9 +18,10 @@ import { attach, type Errand, exec, type Told } from "./exec.js";
 import { recall, store } from "./groups.js";
 import { type Curves, type Measuring, measure } from "./measure.js";
 import type { Outside } from "./outside.js";
-import { play } from "./play.js";
+import { type PlayOutcome, play } from "./play.js";
 import { type Ask, prompt } from "./prompt.js";
 import { ramp, rampDurationMs } from "./ramp.js";
+import { ReadBacks } from "./read-backs.js";
 
 /** Steps that take no time would starve the bus and the signals, so after this many the event loop gets a turn. */
 const STEPS_PER_TURN = 50;
@@ -81,6 +82,7 @@ export class Performer implements PlanHost {
   failure: string | undefined;
   readonly #stage: Stage;
   readonly #driven = new Set<string>();
+  readonly #readBacks = new ReadBacks();
   #steps = 0;
   /** When the last turn ended, and how many steps have followed each other with no time between them. */
   #spin = { at: 0, steps: 0 };
@@ -99,6 +101,9 @@ export class Performer implements PlanHost {
     const { id, position, text, section, given, command } = step;
     try {
       if (++this.#steps % STEPS_PER_TURN === 0) await this.#giveTurn();
+      const idles = command.do === "note" || (command.do === "dwell" && command.watch.length === 0);
+      const readBack = idles ? undefined : this.#readBacks.before(step);
+      if (readBack) await readBack;
       this.cancellation.throwIfCancelled();
       const name = command.do === "enter" ? command.block : command.do === "judge" ? "check" : command.do;
       const expectedMs = this.#expectedMs(step);
@@ -113,10 +118,19 @@ export class Performer implements PlanHost {
       this.cancellation.throwIfCancelled();
       return answer;
     } catch (error) {
-      const ofTheStep = !hasCode(error, "LINK") && step.where;
-      if (!hasCode(error, "CANCELLED")) run.stop(stopFor(error, ofTheStep ? formatLocation(ofTheStep) : ""));
+      this.#stopFor(error, step);
       throw cancelledError();
     }
+  }
+
+  /** Waits for what the steps have left under way. */
+  async finish(): Promise<void> {
+    await this.#readBacks.before();
+  }
+
+  #stopFor(error: unknown, { where }: Step): void {
+    if (hasCode(error, "CANCELLED")) return;
+    this.#stage.run.stop(stopFor(error, where && !hasCode(error, "LINK") ? formatLocation(where) : ""));
   }
 
   async #giveTurn(): Promise<void> {
@@ -152,10 +166,10 @@ export class Performer implements PlanHost {
         );
       case "play":
         return this.#watched(step, command.watch, () =>
-          this.#drive(command.device, LevelControl, (control) => play(control, command, placeOf(step), stop, servedMs)),
+          this.#drive(command.device, LevelControl, (control) => this.#play(control, step, command, servedMs)),
         );
       case "dwell":
-        return this.#watched(step, command.watch, () => this.#dwell(command.forMs - servedMs));
+        return this.#watched(step, command.watch, () => this.#dwell(step, command.forMs - servedMs));
       case "check":
         return this.#judged(await check(await this.#judging(step, command.device), command), command.onFail);
       case "judge":
@@ -292,9 +306,27 @@ export class Performer implements PlanHost {
     if (missed) this.#judged(missed.failure, missed.stops ? "stop" : "continue");
   }
 
+  async #play(control: LevelControl, step: Step, command: CommandOf<"play">, servedMs: number): Promise<PlayOutcome> {
+    const { outcome, readBack } = await play(control, command, placeOf(step), this.cancellation, servedMs);
+    // A watch has no verdict until it has seen the last row.
+    if (command.watch.length > 0) await readBack;
+    const done = readBack
+      .catch((error) => this.#stopFor(error, step))
+      .then(() => {
+        this.#stage.changes.ended(command);
+        return control.commandedAt;
+      });
+    this.#readBacks.add(step, done);
+    return outcome;
+  }
+
   /** A dwell does not end in a gap: it waits to learn whether the bench is still as it should be. */
-  async #dwell(forMs: number): Promise<void> {
-    await sleep(this.#stage.run.clock, forMs, this.cancellation);
+  async #dwell(step: Step, forMs: number): Promise<void> {
+    const { clock } = this.#stage.run;
+    const beganAt = clock.now();
+    const readBack = this.#readBacks.before(step);
+    // It counts from the last write, which comes later if the first did not hold.
+    await sleepUntil(clock, Math.max(beganAt, (readBack && (await readBack)) ?? beganAt) + forMs, this.cancellation);
     for (const { link, monitor } of this.#stage.devices.values()) {
       if (link.failing) await monitor.fresh(this.cancellation);
     }

@@ -3,16 +3,17 @@
 import type { Ticket } from "../../bus/station.js";
 import type { Cancellation } from "../../core/cancellation.js";
 import type { Clock } from "../../core/clock.js";
-import { sleepUntil } from "../../core/clock.js";
+import { sleepUntil, within } from "../../core/clock.js";
 import type { LoadLevel } from "../../instruments/instrument.js";
 import type { AnyLevels } from "../../instruments/levels.js";
 import { LOAD_LEVELS } from "../../instruments/load.js";
-import { LEVELS, loweredFirst } from "../../instruments/supply.js";
+import { LEVELS } from "../../instruments/supply.js";
 import type { CommandOf } from "../../plan/command.js";
-import type { PlayedEvent } from "../../record/events.js";
+import type { HeldState, PlayedEvent } from "../../record/events.js";
 import { POLL_MS } from "../devices/monitor.js";
 import type { Place } from "../judging/judge.js";
 import type { LevelControl } from "../outputs/level-control.js";
+import { holdsLevel } from "../outputs/supervisor.js";
 import type { Stair } from "./stairs.js";
 import { stairsOf } from "./stairs.js";
 
@@ -31,14 +32,14 @@ const LONGEST_UNREAD_MS = 1900;
 /** A timer may fire this much after its time. */
 const JITTER_MS = 10;
 
-/** A resumed one has `servedMs` behind it. */
+/** Ends with the table, when `readBack` may still be under way. A resumed one has `servedMs` behind it. */
 export async function play(
   control: LevelControl,
   command: Play,
   place: Place,
   stop: Cancellation,
   servedMs: number,
-): Promise<PlayOutcome> {
+): Promise<{ outcome: PlayOutcome; readBack: Promise<void> }> {
   const player = new Player(control, command, stop, servedMs);
   const { device, table } = command;
   const report = (): void => control.parts.run.emit({ type: "played", ...place, device, table, ...player.outcome });
@@ -47,9 +48,8 @@ export async function play(
   await player.play();
   forget();
   report();
-  await player.readBack();
   const { rows, skipped, skippedRows } = player.outcome;
-  return { rows, skipped, skippedRows: skippedRows.slice(0, MOST_TOLD) };
+  return { outcome: { rows, skipped, skippedRows: skippedRows.slice(0, MOST_TOLD) }, readBack: player.finish() };
 }
 
 class Player {
@@ -72,6 +72,8 @@ class Player {
   /** What a write takes, once there has been one. */
   #writeMs: number;
   #lasting = 0;
+  /** What is left to do of the last row when the table ends. */
+  #overrun: Promise<unknown> | undefined;
 
   constructor(control: LevelControl, command: Play, stop: Cancellation, servedMs: number) {
     const { run, spec, bound } = control.parts;
@@ -82,7 +84,8 @@ class Player {
     this.#sent = { ...control.held };
     this.#writeMs = bound.station.cycleMs;
     const { rows } = command;
-    const roundMs = this.#costMs(Object.keys(rows[0]?.levels ?? {}).length, false) + this.#readMs + 3 * JITTER_MS;
+    const moves = rows.slice(1).map((row, index) => this.#moveMs(rows[index]?.levels ?? {}, row.levels));
+    const roundMs = moves.reduce((a, b) => Math.max(a, b), this.#writeMs) + this.#readMs + 3 * JITTER_MS;
     this.#stairs = stairsOf(command, spec.model, Math.max(SHORTEST_STAIR_MS, roundMs));
     this.#first = Math.max(
       0,
@@ -109,13 +112,13 @@ class Player {
     this.#refuseExtremes();
     for (let index = this.#first; index < this.#stairs.length; this.#reached = ++index) {
       const stair = this.#stairs[index] as Stair;
+      this.#narrow();
       // Levels do nothing while the output is off, and would only hold the next row up.
       const waits = stair.output === false && index < this.#stairs.length - 1;
       const levels = waits ? {} : changedLevels(this.#sent, stair.levels);
       const switches = stair.output !== undefined && stair.output !== this.#sent.output;
-      const changes = Object.keys(levels).length;
-      if (changes === 0 && !switches) this.#begin(this.#clock.now());
-      else if (!this.#fits(index, this.#costMs(changes, switches))) this.#skip(stair);
+      if (Object.keys(levels).length === 0 && !switches) this.#begin(this.#clock.now());
+      else if (!(switches ? this.#switchFits(index) : this.#writeFits(index, levels))) this.#skip(stair);
       else if (switches) await this.#switch(index, levels, stair.output === true);
       else await this.#write(index, levels);
       this.#begin(this.#clock.now());
@@ -123,9 +126,14 @@ class Player {
     await sleepUntil(this.#clock, (this.#origin ?? 0) + this.#command.lengthMs, this.#stop);
   }
 
+  async finish(): Promise<void> {
+    if (this.#overrun) await this.#overrun;
+    await this.readBack();
+  }
+
   /** Confirms what has been sent, and sends it again if need be. */
   async readBack(): Promise<void> {
-    const levels = Object.fromEntries([...this.#unread.keys()].map((level) => [level, this.#sent[level]]));
+    const levels = only(this.#control.held, [...this.#unread.keys()]);
     if (this.#unread.size > 0) await this.#control.writeLevels(levels, this.#stop, true);
     this.#unread = new Map();
   }
@@ -152,23 +160,55 @@ class Player {
     return (this.#origin ?? this.#clock.now()) + (this.#stairs[index]?.atMs ?? Infinity);
   }
 
-  #costMs(levels: number, switches: boolean): number {
+  get #splits(): boolean {
     const { driver } = this.#control.parts.bound;
-    const writes = "splitsLevels" in driver && driver.splitsLevels ? levels : Math.min(1, levels);
-    return writes * this.#writeMs + (switches ? this.#writeMs + this.#readMs : 0);
+    return "splitsLevels" in driver && driver.splitsLevels === true;
+  }
+
+  /** With `crossing`, one level has to be down before another goes up. */
+  #writesMs(levels: AnyLevels, crossing: boolean): number {
+    const count = Object.keys(levels).length;
+    if (!this.#splits) return Math.min(1, count) * this.#writeMs;
+    // A reading of several requests may be under way, and comes too early to count.
+    const readings = (this.#control.parts.spec.model.requestsPerReading ?? 1) > 1 ? 2 : 1;
+    return count * this.#writeMs + (crossing ? readings * this.#readMs : 0);
+  }
+
+  #moveMs(from: AnyLevels, to: AnyLevels): number {
+    const [volts = 0, amps = 0] = LEVELS.map((level) => (to[level] ?? 0) - (from[level] ?? 0));
+    return Math.max(this.#writeMs, this.#writesMs(changedLevels(from, to), volts * amps < 0));
   }
 
   /** The next stair after `index` that lasts long enough to be written in any case. The last one does. */
   #nextLasting(index: number): number {
-    const lasts = (at: number): boolean => this.#dueAt(at + 1) - this.#dueAt(at) >= this.#writeMs;
+    const lasts = (at: number): boolean =>
+      this.#dueAt(at + 1) - this.#dueAt(at) >=
+      this.#moveMs(this.#stairs[at - 1]?.levels ?? {}, this.#stairs[at]?.levels ?? {});
     this.#lasting = Math.max(this.#lasting, index + 1);
     while (this.#lasting < this.#stairs.length - 1 && !lasts(this.#lasting)) this.#lasting++;
     return this.#lasting;
   }
 
-  #fits(index: number, costMs: number): boolean {
+  #writeFits(index: number, levels: AnyLevels): boolean {
+    return this.#fits(index, this.#writesMs(levels, this.#inTheWayOf(levels).length > 0));
+  }
+
+  /** A time off has to hold the levels of the row that ends it too, or that would be late. */
+  #switchFits(index: number): boolean {
+    const { settleMs, model } = this.#control.parts.spec;
+    const confirmMs = (change: "level" | "on"): number =>
+      Math.max(this.#writeMs, settleMs ?? model.settleMs[change]) + this.#readMs;
+    if (this.#stairs[index]?.output) return this.#fits(index, confirmMs("on"));
+    let end = index + 1;
+    while (this.#stairs[end]?.output === false) end++;
+    const aheadMs = this.#writesMs(changedLevels(this.#sent, this.#stairs[end]?.levels ?? {}), false);
+    return this.#fits(index, confirmMs("level") + (aheadMs && aheadMs - this.#writeMs + confirmMs("level")), end);
+  }
+
+  /** For what lasts from the stair `index` up to `end`. */
+  #fits(index: number, costMs: number, end = index + 1): boolean {
     if (index === this.#first && this.#dueAt(index) <= this.#clock.now()) return true;
-    const [dueAt, endsAt, freeAt] = [this.#dueAt(index), this.#dueAt(index + 1), this.#freeAt];
+    const [dueAt, endsAt, freeAt] = [this.#dueAt(index), this.#dueAt(end), this.#freeAt];
     if (endsAt - dueAt >= costMs) return freeAt - dueAt <= costMs / 2 + JITTER_MS || freeAt + costMs <= endsAt;
     // A shorter one will be held for too long. That must not be at the cost of one that lasts: a dip would stretch.
     return freeAt <= dueAt && dueAt + costMs <= this.#dueAt(this.#nextLasting(index));
@@ -192,26 +232,82 @@ class Player {
 
   async #write(index: number, levels: AnyLevels): Promise<void> {
     const control = this.#control;
-    const { held, supervisor, parts } = control;
+    const { held } = control;
     const given = LOAD_LEVELS.filter((level) => levels[level] !== undefined);
     // A load must be brought into its mode, and a supply's set point be known before another follows it unread.
     if (given.some((level) => held[level] === undefined)) return this.#set(index, levels);
 
-    await sleepUntil(this.#clock, this.#dueAt(index) - this.#readMs - this.#writeMs - JITTER_MS, this.#stop);
-    control.headsFor(levels);
+    // An acknowledgement proves nothing, so a level goes up only with the other, or once that is seen to be down.
+    const inTheWay = this.#inTheWayOf(levels);
+    const lowered = only(
+      levels,
+      given.filter((level) => (levels[level] ?? 0) < (held[level] ?? 0)),
+    );
+    const apart = this.#splits && inTheWay.length > 0;
+    const write = async (): Promise<boolean> => {
+      if (apart && Object.keys(lowered).length === 0) await this.#clearWayFor(levels);
+      await sleepUntil(this.#clock, this.#dueAt(index) - this.#readMs - this.#writeMs - JITTER_MS, this.#stop);
+      control.headsFor(levels);
+      if (!apart) return this.#send(index, { ...only(held, inTheWay), ...levels });
+      if (Object.keys(lowered).length > 0 && !(await this.#send(index, lowered))) return false;
+      await this.#clearWayFor(levels);
+      const raised = given.filter((level) => !(level in lowered));
+      return this.#send(index, only(levels, raised), true);
+    };
+    const sent = await this.#inTime(index, write(), levels);
+    if (sent === undefined) return;
+    if (!sent) return this.#skip(this.#stairs[index] as Stair);
+    control.recordHeld();
+    await this.#read(index);
+  }
+
+  async #clearWayFor(levels: AnyLevels): Promise<void> {
+    if (this.#inTheWayOf(levels).length === 0) return;
+    await this.#control.parts.monitor.fresh(this.#stop);
+    this.#narrow();
+    if (this.#inTheWayOf(levels).length > 0) await this.readBack();
+  }
+
+  /** Any reading that shows a level in place ends the doubt about it. */
+  #narrow(): void {
+    const { held, parts } = this.#control;
+    const { latest } = parts.monitor;
+    for (const level of latest && latest.at > this.#sentAt ? this.#unread.keys() : []) {
+      const value = this.#sent[level] === undefined ? undefined : held[level];
+      if (latest && value !== undefined && holdsLevel(latest, level, value)) this.#unread.set(level, [value, value]);
+    }
+  }
+
+  /** The levels that the supply may hold above what is wanted, while `levels` raise the other. */
+  #inTheWayOf(levels: AnyLevels): LoadLevel[] {
+    const { held } = this.#control;
+    const highest = (level: LoadLevel): number => this.#unread.get(level)?.[1] ?? held[level] ?? 0;
+    const rises = (level: LoadLevel): boolean =>
+      (levels[level] ?? 0) > (this.#unread.get(level)?.[0] ?? held[level] ?? 0);
+    return LEVELS.filter(
+      (level) =>
+        held.output &&
+        highest(level) > (levels[level] ?? held[level] ?? Infinity) &&
+        LEVELS.some((other) => other !== level && rises(other)),
+    );
+  }
+
+  /** False if the row's time was over before it could be sent. One that has `begun` is finished. */
+  async #send(index: number, levels: AnyLevels, begun = false): Promise<boolean> {
+    const control = this.#control;
+    const { held, supervisor, parts } = control;
+    const given = LOAD_LEVELS.filter((level) => levels[level] !== undefined);
     for (const level of given) {
       const all = [...(this.#unread.get(level) ?? []), held[level] ?? 0, levels[level] ?? 0];
       const range: [number, number] = [Math.min(...all), Math.max(...all)];
       this.#unread.set(level, range);
       supervisor.expectLevel(level, ...range);
     }
-    const apart = this.#costMs(given.length, false) > this.#writeMs;
-    const ordered = loweredFirst(given, (level) => (levels[level] ?? 0) < (held[level] ?? 0));
     let stale = false;
     const send = async (ticket: Ticket): Promise<void> => {
       // After a lost link, the row's time may be over.
-      stale = this.#origin !== undefined && this.#clock.now() > this.#dueAt(index + 1) + this.#writeMs;
-      for (const part of stale ? [] : apart ? ordered.map((level) => ({ [level]: levels[level] })) : [levels]) {
+      stale = !begun && this.#origin !== undefined && this.#clock.now() > this.#dueAt(index + 1) + this.#writeMs;
+      for (const part of stale ? [] : this.#splits ? given.map((level) => only(levels, [level])) : [levels]) {
         ticket.sentAt = undefined;
         await control.sendLevels(part, ticket);
         this.#sentAt = ticket.sentAt ?? this.#clock.now();
@@ -220,15 +316,27 @@ class Player {
       }
     };
     await control.command(this.#stop, send, this.#dueAt(index));
-    if (stale) {
-      // Nobody knows whether it arrived, so the next row is sent whole.
-      for (const level of given) this.#sent[level] = undefined;
-      return this.#skip(this.#stairs[index] as Stair);
-    }
-    Object.assign(this.#sent, levels);
+    // Nobody knows whether a stale one arrived, so the next row is sent whole.
+    for (const level of given) this.#sent[level] = stale ? undefined : levels[level];
+    if (stale) return false;
     Object.assign(held, levels);
-    control.recordHeld();
-    await this.#read(index);
+    return true;
+  }
+
+  /** Waits for a stair's last piece of `work`. That of the last stair goes on alone once the table's time is over. */
+  async #inTime<T>(index: number, work: Promise<T>, wanted: Partial<HeldState>): Promise<T | undefined> {
+    if (index < this.#stairs.length - 1 || this.#origin === undefined) return work;
+    const leftMs = this.#origin + this.#command.lengthMs + this.#writeMs - JITTER_MS - this.#clock.now();
+    const done = await within(
+      this.#clock,
+      Math.max(0, leftMs),
+      work.then((value) => ({ value })),
+    );
+    if (done) return done.value;
+    this.#overrun = work;
+    // The step is about to be done, so a resume must find its last row on record.
+    this.#control.recordHeld(wanted);
+    return undefined;
   }
 
   /** Reads back where there is time. Where there is not, a reading is fitted in often enough to watch the unit. */
@@ -254,25 +362,35 @@ class Player {
     const known = control.parts.spec.model.kind === "load" ? LOAD_LEVELS.some(isKnown) : LEVELS.every(isKnown);
     if (!output || !known || control.supervisor.latched) return this.#set(index, { ...levels, output });
 
-    // While the output is off, its levels can go ahead.
+    // While the output is off, its levels can go ahead, and need not settle.
+    for (const [level, [low, high]] of this.#unread) {
+      if (low !== high) continue;
+      control.adopt(level, low);
+      this.#unread.delete(level);
+    }
     await this.readBack();
     if (Object.keys(levels).length > 0) await control.set(levels, this.#stop);
     Object.assign(this.#sent, levels, { output });
     await control.parts.monitor.keepFreeFor(this.#dueAt(index), this.#stop);
     control.headsFor(control.held, true);
-    await control.switchOn(this.#stop);
+    const switching = control.switchOn(this.#stop).then(() => control.recordHeld());
+    await this.#inTime(index, switching, { output });
     this.#begin(control.commandedAt);
-    control.recordHeld();
   }
 
   /** As a `set` step would, with all of its checks. */
   async #set(index: number, wanted: AnyLevels & { output?: boolean }): Promise<void> {
+    if (wanted.output !== false) await this.readBack();
     await this.#control.parts.monitor.keepFreeFor(this.#dueAt(index), this.#stop);
-    await this.#control.set(wanted, this.#stop);
+    await this.#inTime(index, this.#control.set(wanted, this.#stop), wanted);
     this.#begin(this.#control.commandedAt);
     Object.assign(this.#sent, wanted);
     for (const level of LOAD_LEVELS) if (level in wanted) this.#unread.delete(level);
   }
+}
+
+function only(levels: AnyLevels, names: readonly LoadLevel[]): AnyLevels {
+  return Object.fromEntries(names.map((level) => [level, levels[level]]));
 }
 
 function changedLevels(sent: AnyLevels, wanted: AnyLevels): AnyLevels {
