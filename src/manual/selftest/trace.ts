@@ -90,7 +90,7 @@ function benchIn({ bench, profiles }: Trace, path: string): Bench {
     if (!hasCode(error, "INVALID_INPUT")) throw error;
     throw invalidInput(error.problems.map(({ message }) => ({ file: path, message: `In its bench: ${message}` })));
   } finally {
-    rmSync(folder, { recursive: true, force: true });
+    rmSync(folder, { recursive: true, force: true, maxRetries: 10 });
   }
 }
 
