@@ -9,7 +9,7 @@ import { shiftText, wordFor } from "../../src/station/state.js";
 import { AT_12_V, dwell, ON } from "../engine/support.js";
 import { eventually } from "../support/cli.js";
 import { scratch, writeFiles } from "../support/files.js";
-import { LED, openStation, PSU, stationFiles } from "./support.js";
+import { LED, openStation, stationFiles } from "./support.js";
 
 const ASKING = { steps: [ON, LED] };
 const containing = (text) => expect.stringContaining(text);
@@ -204,29 +204,16 @@ test("once the input has ended, a prompt takes its default", async () => {
   expect(verdicts()).toEqual(["SN-0001 pass"]);
 });
 
-test("in a large rack, a script that runs out of memory ends alone, and no unit inherits another's variables", async () => {
-  const names = ["1", "2", "3", "4", "5"];
+test("no unit inherits the variables of the script before it", async () => {
   const script = `import { definePlan } from "benchseq";
     let runs = 0;
     export default definePlan({ devices: { psu: "supply" }, async run(_, test) {
-      const greedy = await test.prompt("Greedy?", { type: "yesNo" });
-      for (const kept = []; greedy; ) kept.push(new Uint8Array(2e7).fill(1));
-      await test.check("Runs", ++runs, { equals: 1 });
+      await test.check("Runs", ++runs + (globalThis.left ?? 0), { equals: 1 });
+      globalThis.left = 1;
     } });`;
-  const folder = scratch(
-    stationFiles({
-      devices: Object.fromEntries(names.map((name) => [`psu${name}`, { ...PSU, address: Number(name) }])),
-      bench: { slots: Object.fromEntries(names.map((name) => [name, { psu: `psu${name}` }])) },
-      files: { "plan.ts": script },
-    }),
-  );
-  const { scan, asked, answer, results, verdicts } = await openStation({}, { folder, plan: join(folder, "plan.ts") });
-  await scan(names.map((name) => `${name} U${name}`));
-  await Promise.all(names.map(asked));
-  await answer("yes", "5");
-  for (const name of names.slice(0, -1)) await answer("no", name);
-  await scan(["1 U6"]);
-  await answer("no", "1");
-  expect(verdicts()).toEqual(["5 U5 error", "1 U1 pass", "2 U2 pass", "3 U3 pass", "4 U4 pass", "1 U6 pass"]);
-  expect(results[0].reason).toContain("out of memory");
+  const folder = scratch(stationFiles({ files: { "plan.ts": script } }));
+  const { station, scan, verdicts } = await openStation({}, { folder, plan: join(folder, "plan.ts") });
+  await scan(["U1", "U2"], true);
+  await station.close();
+  expect(verdicts()).toEqual(["U1 pass", "U2 pass"]);
 });

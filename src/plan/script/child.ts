@@ -37,7 +37,7 @@ class Script {
     const othersBytes = process.memoryUsage.rss() - this.#heldBytes;
     this.#patrol = setInterval(() => {
       if (this.#ready) busyMs += PATROL_MS;
-      if (process.memoryUsage.rss() - othersBytes > MEMORY_LIMIT_BYTES) this.#giveUp(OUT_OF_MEMORY);
+      if (process.memoryUsage.rss() - othersBytes > MEMORY_LIMIT_BYTES) this.#giveUp(OUT_OF_MEMORY, false);
       else if (busyMs > TURN_LIMIT_S * 1000) this.#giveUp(ENDLESS);
     }, PATROL_MS);
     this.#worker.postMessage(message);
@@ -59,9 +59,9 @@ class Script {
     else this.#send(message);
   }
 
-  #giveUp(message: string): void {
+  #giveUp(message: string, certain = true): void {
     this.end();
-    this.#send({ kind: "fatal", message });
+    this.#send({ kind: "fatal", message, certain });
   }
 
   #send(message: FromSandbox): void {

@@ -53,8 +53,8 @@ export type FromSandbox =
   | { kind: "ready" }
   | { kind: "log"; text: string }
   | { kind: "output"; output: Output; heldBytes: number }
-  /** The sandbox is about to end, for this reason. */
-  | { kind: "fatal"; message: string };
+  /** The sandbox is about to end, for this reason. Unless it is `certain`, another script in the process may be to blame. */
+  | { kind: "fatal"; message: string; certain: boolean };
 
 /** A process can hold several sandboxes, each with its id. */
 export interface ToChild {

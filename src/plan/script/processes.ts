@@ -4,8 +4,10 @@ import { messageOf } from "../../core/errors.js";
 import { packageFile } from "../../core/package.js";
 import type { FromChild, FromSandbox, ToChild } from "./messages.js";
 
-/** A process costs several times the memory of a thread, so the scripts of a large rack share these. */
-const MOST_PROCESSES = 4;
+/** A process costs several times the memory of a thread, so only this many scripts get one each. */
+const MOST_ALONE = 4;
+/** The rest of a large rack share these. */
+const MOST_SHARED = 3;
 
 const processes = new Set<SandboxProcess>();
 let opened = 0;
@@ -16,13 +18,17 @@ export class SandboxProcess {
   readonly #gone: Promise<void>;
   readonly #scripts = new Map<number, (message: FromSandbox) => void>();
 
-  /** One that has no script yet or, failing that, the one with the fewest. */
+  /** One for a script alone or, failing that, the shared one with the fewest. */
   static roomiest(): SandboxProcess {
-    const [best] = [...processes].sort((a, b) => a.#scripts.size - b.#scripts.size);
-    return best && (best.#scripts.size === 0 || processes.size >= MOST_PROCESSES) ? best : new SandboxProcess();
+    const all = [...processes].sort((a, b) => a.#scripts.size - b.#scripts.size);
+    const shared = all.filter((each) => each.shared);
+    if (all[0] && all[0].#scripts.size === 0) return all[0];
+    if (all.length - shared.length < MOST_ALONE) return new SandboxProcess(false);
+    return shared[0] && shared.length >= MOST_SHARED ? shared[0] : new SandboxProcess(true);
   }
 
-  private constructor() {
+  /** Unless it is `shared`, it never holds two scripts at once. */
+  constructor(readonly shared: boolean) {
     processes.add(this);
     this.#child = spawn(process.execPath, [packageFile("dist/plan/script/child.js")], {
       // In a process group of its own, a Ctrl-C reaches only the runner.
@@ -70,6 +76,6 @@ export class SandboxProcess {
   kill(message: string): void {
     if (!processes.delete(this)) return;
     this.#child.kill("SIGKILL");
-    for (const receive of [...this.#scripts.values()]) receive({ kind: "fatal", message });
+    for (const receive of [...this.#scripts.values()]) receive({ kind: "fatal", message, certain: false });
   }
 }
