@@ -2,7 +2,8 @@ import { mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname, join, posix } from "node:path";
 import { invalidInput, messageOf, systemCode } from "../core/errors.js";
 import { packageFile } from "../core/package.js";
-import { STARTER_FILES } from "./starter.js";
+import type { Guide } from "./guides.js";
+import { EDITOR_FILES, STARTER_FILES } from "./starter.js";
 
 /** Copies of the schemas and types go here, so that an editor finds them wherever benchseq is installed. */
 export const EDITOR_FOLDER = ".benchseq";
@@ -14,10 +15,12 @@ export interface Initialised {
   kept: string[];
 }
 
-/** Writes a bench file, two plans and what an editor needs. It overwrites nothing. */
-export function initFolder(folder: string): Initialised {
+/** Writes a bench file, two plans or a guide's example, and what an editor needs. It overwrites nothing. */
+export function initFolder(folder: string, guide?: Guide): Initialised {
   const result: Initialised = { written: [], kept: [] };
-  for (const [name, text] of [...Object.entries(STARTER_FILES), ...schemas(), ...types("plan/define-plan.d.ts")]) {
+  const own = guide ? exampleOf(guide) : Object.entries(STARTER_FILES);
+  const forEditor = [...Object.entries(EDITOR_FILES), ...schemas(), ...types("plan/define-plan.d.ts")];
+  for (const [name, text] of [...own, ...forEditor]) {
     result[create(join(folder, name), text) ? "written" : "kept"].push(name);
   }
   return result;
@@ -33,6 +36,14 @@ function create(path: string, text: string): boolean {
     if (systemCode(error) === "EEXIST" && (error as NodeJS.ErrnoException).syscall === "open") return false;
     throw invalidInput(`${path} cannot be written (${messageOf(error)}). Name a folder that you may write to.`);
   }
+}
+
+/** The files as they ship in sequences/, but with each `$schema` leading to the folder's own copy. */
+function exampleOf({ example, files }: Guide): [string, string][] {
+  return ["bench.json", ...Object.keys(files)].map((name) => {
+    const text = readFileSync(packageFile(`sequences/${example}/${name}`), "utf8");
+    return [name, text.replace('"../../schemas/', `"${EDITOR_FOLDER}/`)];
+  });
 }
 
 function schemas(): [string, string][] {

@@ -77,6 +77,9 @@ export const STARTER_FILES: Readonly<Record<string, string>> = {
   "bench.json": BENCH,
   "plan.json": JSON_PLAN,
   "plan.ts": TYPESCRIPT_PLAN,
+};
+
+export const EDITOR_FILES: Readonly<Record<string, string>> = {
   "tsconfig.json": TSCONFIG,
   ".benchseq/types/console.d.ts": CONSOLE_TYPES,
 };

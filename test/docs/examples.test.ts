@@ -2,12 +2,13 @@ import { cpSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { examplesIn } from "../plan/support.js";
-import { benchseq, CLI, start } from "../support/cli.js";
+import { benchseq } from "../support/cli.js";
 import { ROOT, scratch } from "../support/files.js";
+import { shell } from "./shell.js";
 
 const PAGES = [
   "README.md",
-  ...readdirSync(join(ROOT, "docs"))
+  ...readdirSync(join(ROOT, "docs"), { recursive: true })
     .filter((file) => file.endsWith(".md"))
     .map((file) => `docs/${file}`),
 ];
@@ -20,12 +21,6 @@ function withSequences(context, files = {}) {
   const folder = scratch(files, context.onTestFinished);
   cpSync(join(ROOT, "sequences"), join(folder, "sequences"), { recursive: true });
   return folder;
-}
-
-/** Runs lines as a user would type them, up to the first that fails. */
-function shell(context, folder, lines) {
-  const script = [`benchseq() { "${process.execPath}" "${CLI}" "$@"; }`, ...lines].join("\n");
-  return start("bash", ["-ec", script], { cwd: folder }, context.onTestFinished).exited;
 }
 
 describe.concurrent("the manual", () => {

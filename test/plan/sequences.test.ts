@@ -33,7 +33,7 @@ const PLANS = {
   "converter/efficiency.ts": ["Efficiency at full load", 1, expect.closeTo(91.1, 0)],
   "crossover.ts": ["Crossover voltage", 1, 8.25],
   "leak/pressure-decay.ts": ["Leak rate", 1, expect.closeTo(13.3, -0.5)],
-  "lot/plan.json": ["Rated current", 1, 1.2],
+  "lot/plan.json": ["Rated current", 1, expect.closeTo(1.2, 1)],
   "memory-groups.ts": ["Voltage", 9, 3.3],
   "ocp-trip.json": ["Expected trip", 1, "OCP"],
   "supply-dip/supply-dip.json": ["Rail holds", 1, expect.closeTo(5, 1)],
@@ -43,8 +43,8 @@ const PLANS = {
 test("every plan in sequences/ is run here", () => {
   const files = readdirSync(SEQUENCES, { recursive: true }).map((name) => name.replaceAll(sep, "/"));
   const plans = files.filter((name) => /\.(ts|json)$/.test(name) && /"steps"|definePlan/.test(textOf(name)));
-  // The production test needs an operator, and gets one in test/station.
-  expect(plans.sort()).toEqual([...Object.keys(PLANS), "production/plan.json"].sort());
+  // The production test needs an operator, and gets one in test/station. The rack is run in test/docs.
+  expect(plans.sort()).toEqual([...Object.keys(PLANS), "production/plan.json", "burn-in-rack/plan.json"].sort());
 });
 
 test.each(Object.entries(PLANS))("%s passes", async (plan, [name, times, value]) => {

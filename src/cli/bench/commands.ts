@@ -29,8 +29,9 @@ function addSetUpCommands(program: Command): void {
     .command("init")
     .description("Write a bench file, a plan in each language and editor support; it overwrites nothing")
     .argument("[dir]", "the folder", ".")
-    .addHelpText("after", examples("benchseq init my-bench"))
-    .action(async (dir) => (await import("./init.js")).init(dir));
+    .option("--guide <name>", "start from a guide's example: production, burn-in, fan, battery, converter or lot")
+    .addHelpText("after", examples("benchseq init my-bench", "benchseq init my-cells --guide battery"))
+    .action(async (dir, options) => (await import("./init.js")).init(dir, options.guide));
 
   program
     .command("ports")
