@@ -211,6 +211,11 @@ type PromptOptions = (Judged<Limit> | { name?: string }) & {
   timeout?: Duration;
 };
 
+/** With no `type`, the other options tell what is asked for. */
+type AsksForText = { type: "text" } | { choices: readonly string[] };
+type AsksForNumber = { type: "number" } | { unit: string } | ({ type?: undefined } & Judged<Limit<number>>);
+type AsksYesOrNo = { type: "yesNo" } | Judged<{ equals: boolean }>;
+
 /** A CSV file beside the plan, or a list. Write a file's path in quotes, so that it is found before the run. */
 type Table = string | readonly Record<string, Value | null>[];
 
@@ -290,8 +295,9 @@ export interface Test<D extends Devices = AnyDevices, P = Params> {
   /** Runs another plan. Write its path in quotes, right in the call, so that it is found before the run. */
   include(plan: string, options?: BlockOptions<D> & { params?: Params }): Promise<void>;
   /** Asks the operator. With nobody there, the answer is the default. */
-  prompt(text: string, options: PromptOptions & { type: "yesNo" }): Promise<boolean>;
-  prompt(text: string, options: PromptOptions & ({ type: "number" } | { unit: string })): Promise<number>;
+  prompt(text: string, options: PromptOptions & AsksForText): Promise<string>;
+  prompt(text: string, options: PromptOptions & AsksForNumber): Promise<number>;
+  prompt(text: string, options: PromptOptions & AsksYesOrNo): Promise<boolean>;
   prompt(text: string, options?: PromptOptions): Promise<string>;
   /** Runs one of the bench's tools, and passes on exit code 0. `value` is its standard output, trimmed. */
   exec(tool: string, args: Arguments, options?: Errand): Promise<CheckResult<string>>;

@@ -22,6 +22,8 @@ const MISTAKES = [
   "await test.note(test.params.cycles);",
   "(await duct.read()).voltage;",
   'await test.check("Forgot to await", psu.read(), { min: 1 });',
+  '(await test.prompt("Gap?", { min: 1, max: 2 })).trim();',
+  '(await test.prompt("Green?", { equals: true })).trim();',
   'await test.section("S", { expectTrip: { device: "aux" } }, async () => {});',
 ];
 
@@ -38,6 +40,12 @@ ${MISTAKES.join("\n")}
     await helper(test, psu, duct);
     await flow.check("rate", { limit: { min: 1 } });
     await test.dwell("1 s", { watch: [{ channel: "flow.rate", max: 1 }] });
+    (await test.prompt("Gap?", { limit: { nominal: "8 mm", tolerance: "1 %" } })) satisfies number;
+    (await test.prompt("Pins?", { equals: 4, default: 4 })) satisfies number;
+    (await test.prompt("Green?", { equals: true })) satisfies boolean;
+    (await test.prompt("Green?", { type: "yesNo", equals: "yes" })) satisfies boolean;
+    (await test.prompt("Pins?", { type: "text", equals: 4 })) satisfies string;
+    (await test.prompt("Label?", { equals: "A" })) satisfies string;
     await psu.check("protection", { equals: "none" });
     await psu.until("output", { equals: false, timeout: "1 s" });
     await test.sweep("line", test.params.lines, (voltage) => psu.set({ voltage }));
