@@ -18,9 +18,9 @@ export class Repeats {
     const last = this.#last;
     const own = this.#lastOf.get(request);
     this.#last = { request, frame, at: now };
+    const follows = last && last.request !== request && now - last.at <= this.#withinMs && sameBytes(last.frame, frame);
+    if (follows && !sameBytes(last.request.bytes, request.bytes) && !(own && sameBytes(own, frame))) return true;
     this.#lastOf.set(request, frame);
-    if (!last || last.request === request || now - last.at > this.#withinMs || !sameBytes(last.frame, frame))
-      return false;
-    return !sameBytes(last.request.bytes, request.bytes) && !(own && sameBytes(own, frame));
+    return false;
   }
 }

@@ -1,4 +1,7 @@
 // For protocols with no checksum.
+import type { BenchseqError } from "../core/errors.js";
+import { quote } from "../core/text.js";
+import { Unrecognised, wrongInstrument } from "./verify.js";
 
 const MOST_READS = 4;
 
@@ -12,13 +15,30 @@ export class Witnesses {
     else this.#known.delete(key);
   }
 
-  /** One that keeps changing, as a set point does in a ramp, gives its latest value. */
-  async steady<T>(key: string, read: () => Promise<T>): Promise<T> {
-    for (let reads = 1; ; reads++) {
+  /** One that keeps changing, as a set point does in a ramp, gives the middle of its last three by `size`. */
+  async steady<T>(key: string, read: () => Promise<T>, size: (value: T) => number = Number): Promise<T> {
+    const seen: T[] = [];
+    while (seen.length < MOST_READS) {
       const value = await read();
       const agrees = this.#known.get(key) === value;
       this.#known.set(key, value);
-      if (agrees || reads === MOST_READS) return value;
+      if (agrees) return value;
+      seen.push(value);
     }
+    return seen.slice(-3).sort((a, b) => size(a) - size(b))[1] as T;
   }
+}
+
+/** The error for an identity that is not `model`'s. Only one that is heard again and again shows a stranger. */
+export async function misnamed(
+  name: string,
+  model: string,
+  identity: string,
+  ask: () => Promise<string>,
+): Promise<BenchseqError> {
+  const found = `calls itself ${quote(identity)}`;
+  for (let reads = 0; reads < MOST_READS; reads++) {
+    if ((await ask()) !== identity) return new Unrecognised({ name }, model, found);
+  }
+  return wrongInstrument({ name }, model, found);
 }

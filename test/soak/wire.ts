@@ -32,7 +32,7 @@ export function dirtyWire(clean, { clock, dice, faults, see, text }) {
 
   function damaged(reply) {
     const whole = { bytes: [...reply], request, before: [], after: [] };
-    const frame = strike(structuredClone(whole), false);
+    const frame = strike(whole, false);
     const sent = [...frame.before, ...frame.bytes, ...frame.after];
     const forgery = forgeryIn(sent, [...reply], request, text);
     if (forgery === "beyond" || (forgery === "value" && sinceForgery < FORGERIES_APART))

@@ -8,6 +8,7 @@ import { Unrecognised } from "../../instruments/verify.js";
 import type { RunContext } from "../context.js";
 
 const RECONNECT_EVERY_MS = 250;
+const FIRMWARE_WITNESSES = 2;
 
 /** A hiccup that the bus's own retries get over within this time is a retry, and no gap. */
 const SHORTEST_GAP_MS = 2000;
@@ -112,8 +113,17 @@ export class Link {
   }
 
   #identify(ticket = this.#identityTicket()): Promise<Identity> {
-    const { station, driver } = this.#device;
-    return station.admit(() => driver.identify(ticket));
+    const { station, driver, name } = this.#device;
+    return station.admit(async () => {
+      const identity = await driver.identify(ticket);
+      const differs = this.#identity && this.#identity.firmware !== identity.firmware;
+      // Where there is no checksum, a damaged digit could make the same unit look like another.
+      for (let reads = 0; differs && reads < FIRMWARE_WITNESSES; reads++) {
+        if ((await driver.identify(ticket)).firmware !== identity.firmware)
+          throw new BenchseqError("LINK", `${name} gives its firmware differently each time. Check the line.`);
+      }
+      return identity;
+    });
   }
 
   #identifyAgain({ cancellation = this.#run.life }: Ticket): Promise<void> {

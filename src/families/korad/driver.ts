@@ -1,10 +1,8 @@
 // The Korad KA3005P and its rebadges.
 import type { Ticket } from "../../bus/station.js";
-import { quote } from "../../core/text.js";
 import type { DriverContext, Identity, Levels, Reading, Supply, SupplyModel } from "../../instruments/instrument.js";
 import { modeOf, powerOf, supplyChannels } from "../../instruments/supply.js";
-import { Unrecognised, wrongInstrument } from "../../instruments/verify.js";
-import { Witnesses } from "../../instruments/witnesses.js";
+import { misnamed, Witnesses } from "../../instruments/witnesses.js";
 import { type Request, unanswered } from "../../protocol/request.js";
 import { IDENTITY, numberQuery, statusQuery } from "./protocol.js";
 
@@ -80,9 +78,7 @@ class Korad implements Supply {
     const found = modelCalled(identity);
     // Rebadges with one rating are one supply.
     if (!found || found.rating.voltage !== rating.voltage || found.rating.current !== rating.current) {
-      const what = `calls itself ${quote(identity)}`;
-      const isSure = identity === (await station.send(IDENTITY, ticket));
-      throw isSure ? wrongInstrument({ name }, model, what) : new Unrecognised({ name }, model, what);
+      throw await misnamed(name, model, identity, () => station.send(IDENTITY, ticket));
     }
     this.#restMs = SLOW.identity.test(identity) ? SLOW.restMs : undefined;
     this.#status = statusQuery(this.#restMs);

@@ -1,10 +1,8 @@
 // What supplies, loads and meters share: who is there, and how a command or a query of their terms is sent.
 import type { Station, Ticket } from "../../bus/station.js";
 import { BenchseqError } from "../../core/errors.js";
-import { quote } from "../../core/text.js";
 import type { DriverContext, Identity, Wiring } from "../../instruments/instrument.js";
-import { Unrecognised, wrongInstrument } from "../../instruments/verify.js";
-import { Witnesses } from "../../instruments/witnesses.js";
+import { misnamed, Witnesses } from "../../instruments/witnesses.js";
 import { type Request, unanswered } from "../../protocol/request.js";
 import { foldWord, identityQuery, isNamed, numberIn, query, readIdentity } from "./protocol.js";
 import type { CommonTerms, Query, Question } from "./terms.js";
@@ -76,12 +74,7 @@ export class Session {
     this.#setPoints.forget();
     this.#unit.remote = false;
     const identity = await this.#witnesses.steady("identity", ask);
-    if (!isNamed(identity, names)) {
-      const found = `calls itself ${quote(identity)}`;
-      throw identity === (await ask())
-        ? wrongInstrument({ name }, model, found)
-        : new Unrecognised({ name }, model, found);
-    }
+    if (!isNamed(identity, names)) throw await misnamed(name, model, identity, ask);
     const { serial, firmware = null } = readIdentity(identity);
     return { firmware, modelConfirmed: true, details: serial && serial !== "0" ? { "Serial number": serial } : {} };
   }
@@ -215,7 +208,7 @@ export class Session {
     const read = (): Promise<string> =>
       this.#ask(text, `${use}${field}`, (line) => valueIn(line) !== undefined, ticket);
     const witnesses = use === "setPoint" ? this.#setPoints : this.#witnesses;
-    const line = await (use === "measured" ? read() : witnesses.steady(text, read));
+    const line = await (use === "measured" ? read() : witnesses.steady(text, read, (each) => Number(valueIn(each))));
     replies?.set(text, line);
     return valueIn(line) as T;
   }
