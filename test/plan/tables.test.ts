@@ -56,10 +56,27 @@ test("a sweep far below the supply's resolution is refused, and one a little bel
   expect((await bind(by("0.01 V"))).warnings).toEqual([]);
 
   const run = await play(
-    script('await test.sweep("v", { from: 0, to: 12, by: 1e-6 }, (v) => psu.set({ voltage: v }));'),
+    script('await test.sweep("v", { from: 0, to: 12, by: Math.exp(-14) }, (v) => psu.set({ voltage: v }));'),
   );
   expect(run.error.message).toContain("psu moves in steps of 0.01 V");
   expect(run.commands).toHaveLength(2);
+});
+
+test.each([
+  ["{ from: 0, to: 12, by: 1e-6 }, (v) => psu.set({ voltage: v })", 1],
+  [
+    '{\nfrom: "1 V",\nto: "12 V",\nby: test.params.by }, async (voltage) => {\nawait test.dwell("1 s");\nawait psu.set({ current: 1, voltage });\n}',
+    1,
+  ],
+  ["{ from: 0, to: 1000, by: 1 }, (v) => psu.set({ voltage: v })", 0],
+  ["{ from: 0, to: 12, by: 1e-6 }, (v) => psu.set({ voltage: v * 1000 })", 0],
+  [
+    "{ from: 0, to: 12, by: 1e-6 }, async (v) => {\nawait test.note(String(v));\n});\nconst v = 1;\nawait psu.set({ voltage: v }",
+    0,
+  ],
+])("a script's too fine sweep is refused before the run: %j", async (rest, count) => {
+  const problems = await problemsOf(script(`await test.sweep("v", ${rest});`, 'params: { by: "1 uV" },'));
+  expect(problems).toEqual(Array(count).fill(expect.stringContaining("psu moves in steps of 0.01 V")));
 });
 
 test("a script that nests without end is stopped early", async () => {

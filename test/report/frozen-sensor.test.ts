@@ -35,6 +35,11 @@ test.each([
   ["froze early in the ramp", { value: (second) => Math.min(second, 3) }],
   ["thawed after the ramp", { value: (second) => (second < 23 ? 110 : 111) }],
   ["ignores a large step", { volts: (second) => (second < 22 ? 5 : 12) }],
+  ["is a voltage that was there before its supply", { name: "out", unit: "V", value: () => 3.3 }],
+  [
+    "is a voltage that stays at its supply's old one",
+    { name: "out", unit: "V", value: () => 12, volts: (second) => (second < 22 ? 12 : 6) },
+  ],
   ["a script read", { judge: step(25_000, "2", { do: "read", command: { device: "duct" } }) }],
   ["is a temperature that ignores the change for minutes", { name: "case", unit: "°C", seconds: 120 }],
 ])("it warns of a sensor that %s", async (_, story) => {
@@ -50,6 +55,10 @@ test.each([
   ["starts late", { value: (second) => Math.max(0, second - 21) }],
   ["is a temperature in a short run", { name: "case", unit: "°C" }],
   ["is an ambient temperature", { name: "ambient", unit: "°C", seconds: 120 }],
+  [
+    "is a regulator's output, first read after power-on",
+    { name: "out", unit: "V", value: () => 5, volts: (second) => 8 + RAMP(second) },
+  ],
   ["is a regulator's output", { name: "out", unit: "V", value: (second) => Math.min(3.3, RAMP(second)) }],
 ])("it says nothing of a channel that %s", async (_, story) => {
   expect((await run(story)).result.warnings).toEqual([]);

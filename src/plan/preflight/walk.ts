@@ -110,7 +110,7 @@ export class Preflight {
 
     this.#history.loseTrack();
     document.files.foresee([...params.values()]);
-    this.#list(foreseenNodes(document, params, this.#scripts === 0), place);
+    for (const node of foreseenNodes(document, params, this.#scripts === 0)) this.#foreseen(node, place);
     for (const name of totalledBy(document, params, header.around)) header.around.totalled?.add(name);
     this.#scripts++;
     for (const included of document.includes.values()) {
@@ -119,6 +119,15 @@ export class Preflight {
     }
     this.#scripts--;
     return { header, effect: UNKNOWN_EFFECT };
+  }
+
+  /** A script may leave a range early, or pass it by. So only its stride is judged, and the run warns of that itself. */
+  #foreseen(node: StepNode, place: Place): void {
+    if (!("by" in node.template)) return void this.#once(node, place);
+    const { action } = checkFilled(node.template, place.shared, (given) =>
+      compile(given, place.around, authorOf(node.template)),
+    );
+    if (action && isBlock(action) && action.kind === "sweep") this.#checkStride(node, action, place, false);
   }
 
   #included(included: PlanDocument, params: Variables, place: Place): Effect {
@@ -210,7 +219,7 @@ export class Preflight {
     return repeatedFor(effect, block.forMs);
   }
 
-  #checkStride(node: StepNode, { as, series }: Block & { kind: "sweep" }, place: Place): void {
+  #checkStride(node: StepNode, { as, series }: Block & { kind: "sweep" }, place: Place, warns = true): void {
     if (!series.stride) return;
     const variables = new Map([...place.shared, ...sweptIn(place.swept, as, series, 1)]);
     for (const { template } of flatten(node.inner).filter(({ uses }) => uses.includes(as))) {
@@ -220,7 +229,7 @@ export class Preflight {
       const found = strideProblem(series, substitute(Object.fromEntries(swept), variables).value, place.around);
       const problems = locateFlaws(found ? [{ path: ["by"], message: found.message }] : [], node.source);
       if (found?.refused) this.report(problems);
-      else this.#warn(problems);
+      else if (warns) this.#warn(problems);
     }
   }
 

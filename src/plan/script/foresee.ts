@@ -39,6 +39,9 @@ export function foreseenSteps(script: Bundle): Foreseen[] {
       y: 0,
       envelope: written(envelope),
     })),
+    ...found(String.raw`\.sweep\([^{()]*\{(?=([^{}]*\bby: [^{}]*\}))`, ([range = ""], offset) =>
+      rangeAt(script.code, offset, range),
+    ),
     ...certainPrompts(script),
   ];
 }
@@ -68,6 +71,26 @@ function sweepAt(code: string, offset: number, table: string): Foreseen["step"] 
     [...given.matchAll(cell)].map(([, level = "", name]) => ({ do: "set", device: owner, [level]: `\${row.${name}}` })),
   );
   return { ...sweep, where: column && wanted && { [column]: written(wanted) }, steps };
+}
+
+/** A sweep over a range, with the levels that it sets to its value. */
+function rangeAt(code: string, offset: number, range: string): Foreseen["step"] {
+  const [from, to, by] = ["from", "to", "by"].map((key) => {
+    const [, known, number] =
+      new RegExp(String.raw`\b${key}: (?:${KNOWN}|(-?[\d.]+(?:e-?\d+)?)\s*[,}])`).exec(range) ?? [];
+    return known ? written(known) : number && Number(number);
+  });
+  const line = code.slice(code.lastIndexOf("\n", offset) + 1);
+  const [statement = ""] = /^( *)(?! )(?:.*\n(?=\1))*?\1?(?! ).*;$/m.exec(line) ?? [];
+  const [, value, body = ""] = /\.sweep\([^{]*\{[^{}]*\},\s*(?:async )?\((\w+)\) => ([\s\S]*)/.exec(statement) ?? [];
+  const steps = [...body.matchAll(/\b(\w+)\.set\(\{([^{}]*)\}/g)].flatMap(([, device, given = ""]) =>
+    given
+      .split(",")
+      .map((pair) => pair.trim().split(": "))
+      .filter(([level, source = level]) => source === value)
+      .map(([level = ""]) => ({ do: "set", device, [level]: "${value}" })),
+  );
+  return { do: "sweep", as: "value", from, to, by, steps };
 }
 
 /** Those with no default. */

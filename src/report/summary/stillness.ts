@@ -43,6 +43,8 @@ interface Still {
   t: number;
   readings: number;
   readingsInRamp: number;
+  /** True if it had this value with no supply on. */
+  unpowered?: boolean;
   swings: Map<string, Swing>;
 }
 
@@ -75,6 +77,7 @@ export class Stillness {
     const still = this.#still;
     still.t = t;
     still.readings++;
+    still.unpowered ||= drives.length === 0;
     if (drives.some(({ ramping }) => ramping)) still.readingsInRamp++;
     // A voltage that has come up and then stays put is what a regulator is for.
     if (this.#follows.size > 0 && this.#channel.info.unit === "V") return;
@@ -107,11 +110,12 @@ export class Stillness {
     if ([...still.swings.values()].some((swing) => isLarge(swing, VERY_LARGE))) this.#earlier ??= this.#describe(still);
   }
 
-  #describe({ value, fromT, t, readings, swings }: Still): string | undefined {
+  #describe({ value, fromT, t, readings, unpowered, swings }: Still): string | undefined {
     const followsMs = FOLLOWS_MS[this.#slow ? "slow" : "quick"];
     const swing = [...swings.values()].find(({ largeT = Infinity }) => t - largeT >= followsMs);
     if (!swing || readings < LEAST_READINGS) return undefined;
     const { name, info } = this.#channel;
+    if (info.unit === "V" && !unpowered && couldBeRegulated(value, swing)) return undefined;
     const range = [swing.low, swing.high].map((level) => formatQuantity(level, swing.unit)).join(" and ");
     return (
       `${name} may be frozen: it did not change from ${formatValue(value, info)} in ${counted(readings, "reading")} ` +
@@ -119,6 +123,12 @@ export class Stillness {
       "If it should follow the supply, its checks prove nothing. Check the sensor and its connection."
     );
   }
+}
+
+/** True for a live voltage that lies clear of all that a live supply gave, as that of a step-down or step-up regulator does. */
+function couldBeRegulated(volts: number, { low, high, unit }: Swing): boolean {
+  const isLive = Math.min(Math.abs(volts), low) >= LEAST_SWING.V;
+  return unit === "V" && isLive && (volts < low - LEAST_SWING.V || volts > high + LEAST_SWING.V);
 }
 
 function isLarge({ low, high, unit }: Swing, share: number): boolean {
