@@ -12,7 +12,7 @@ export function planOptions(
     .argument("<plan>", "a JSON, TypeScript or JavaScript plan")
     .option("--bench <file>", BENCH)
     .option("--param <name=value>", "set one of the plan's params (repeatable)", collect)
-    .option("--params <file>", "read params from a JSON file; --param goes over it")
+    .option("--params <file>", "read params from a JSON file; --param overrides it")
     .addOption(slot.argParser(collect))
     .option("--seed <number>", "seed the simulator and a script's Math.random");
 }
