@@ -3,7 +3,9 @@ import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
 import { ROOT } from "./support/files.js";
 
-const DOCS = readdirSync(join(ROOT, "docs")).filter((name) => name.endsWith(".md"));
+const DOCS = readdirSync(join(ROOT, "docs"), { recursive: true })
+  .filter((name) => name.endsWith(".md"))
+  .map((name) => name.replaceAll("\\", "/"));
 const PAGES = ["README.md", "reports/README.md", ...DOCS.map((name) => `docs/${name}`)];
 
 function proseOf(path) {

@@ -13,8 +13,8 @@ const PAGES = [
     .map((file) => `docs/${file}`),
 ];
 
-function commandsIn(page) {
-  return examplesIn(page, "sh").flatMap((block) => block.split("\n").filter((line) => line.startsWith("benchseq ")));
+function commandsIn(page, start = /^benchseq /) {
+  return examplesIn(page, "sh").flatMap((block) => block.split("\n").filter((line) => start.test(line)));
 }
 
 function withSequences(context, files = {}) {
@@ -26,7 +26,7 @@ function withSequences(context, files = {}) {
 describe.concurrent("the manual", () => {
   test("names only commands and options that exist", async (context) => {
     const used = new Map();
-    for (const line of PAGES.flatMap(commandsIn)) {
+    for (const line of PAGES.flatMap((page) => commandsIn(page))) {
       const command = /^benchseq (groups \w+|\w+)/.exec(line)[1];
       used.set(command, [...(used.get(command) ?? []), ...(line.split(/[#|>&]/)[0].match(/ --[\w-]+/g) ?? [])]);
     }
@@ -42,7 +42,7 @@ describe.concurrent("the manual", () => {
     const folder = withSequences(context, { "readme.json": examplesIn("README.md", "json")[0] });
     const lines = [
       "benchseq run readme.json --bench sequences/bench.json --sim",
-      ...commandsIn("README.md").slice(0, -1),
+      ...commandsIn("README.md", /^(benchseq|cd) /).slice(0, -1),
     ];
     const { code, stdout, stderr } = await shell(context, folder, lines);
     expect(code, stderr).toBe(0);
