@@ -6,6 +6,9 @@ import { fateOf } from "./signs-of-life.js";
 
 const CAUSE = "A run was found unclosed: its computer lost power, or its runner and its guard were both killed.";
 
+/** What this process is recovering, by the id of each run. */
+const underWay = new Map<string, Promise<boolean>>();
+
 /**
  * Switches off whatever a run that is no longer alive may have left on at these ports, and closes its record. True
  * once nothing is left; a run that cannot be shown to be dead is not touched.
@@ -15,11 +18,23 @@ export async function recoverPorts(
   say: (message: string) => void,
   targets: readonly NotifyTarget[] = [],
 ): Promise<boolean> {
+  const runs = runsAt(ports, await listOpenRuns());
+  // A command may ask for each of its ports at once. None may then take a port that another's recovery needs.
+  const own = runs.filter(({ id }) => !underWay.has(id));
+  const recovered = recoverRuns(own, say, targets).finally(() => {
+    for (const { id } of own) underWay.delete(id);
+  });
+  for (const { id } of own) underWay.set(id, recovered);
+  return (await Promise.all(runs.map(({ id }) => underWay.get(id)))).every(Boolean);
+}
+
+/** The runs at `ports`, and those that share a port with one of them, as the slots of a rack may. */
+function runsAt(ports: readonly string[], all: readonly OpenRun[]): OpenRun[] {
   const wanted = new Set(ports.map(portKey));
   // A simulated run has no port, and is closed by whoever comes next.
-  const concerned = (run: OpenRun): boolean =>
-    run.ports.length === 0 || run.ports.some((port) => wanted.has(portKey(port)));
-  return recoverRuns((await listOpenRuns()).filter(concerned), say, targets);
+  const runs = all.filter((run) => run.ports.length === 0 || run.ports.some((port) => wanted.has(portKey(port))));
+  const further = runs.flatMap((run) => run.ports).filter((port) => !wanted.has(portKey(port)));
+  return further.length === 0 ? runs : runsAt([...ports, ...further], all);
 }
 
 /** As `recoverPorts`, for the given runs. `unlisted` runs have no file in the state folder. */

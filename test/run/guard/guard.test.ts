@@ -1,15 +1,17 @@
 import { once } from "node:events";
-import { appendFileSync, existsSync, readdirSync } from "node:fs";
+import { appendFileSync, existsSync, readdirSync, readFileSync } from "node:fs";
 import { createServer } from "node:http";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { AT_12_V, dwell, ON, SUPPLIES } from "../../engine/support.js";
 import { eventually } from "../../support/cli.js";
+import { writeFiles } from "../../support/files.js";
 import { need } from "../../support/tools.js";
 import { childrenOf, eventsIn, isRunning, QUICK_PSU, realBench, records, resultIn } from "../support.js";
 
 const INTERRUPTED = { verdict: "interrupted", outputsOff: true, closedBy: "guard" };
 const sealed = (record) => eventually(() => existsSync(join(record, "SHA256SUMS")));
+const readBench = (folder) => JSON.parse(readFileSync(join(folder, "bench.json"), "utf8"));
 
 /** Kills a runner and its guard so that neither can react, as a power cut does. */
 async function cutPower(run) {
@@ -94,6 +96,23 @@ describe.concurrent("after a power cut", () => {
     expect(stderr).toContain("A run was found unclosed");
     expect(bench.psu().output).toBe(false);
     expect(resultIn(record)).toMatchObject({ ...INTERRUPTED, closedBy: "recovery", counts: { passed: 1 } });
+  });
+
+  test.for(["read", "off"])("%s recovers every port of the run before it takes any", async (command, context) => {
+    const [one, two] = [await realBench(context, { over: "tcp" }), await realBench(context, { over: "tcp" })];
+    const [{ line }, { line: other }] = [one, two].map(({ folder }) => readBench(folder).buses);
+    const devices = { psu: { ...QUICK_PSU, bus: "line" }, aux: { ...QUICK_PSU, bus: "other" } };
+    const steps = [ON, { ...ON, device: "aux" }, dwell("10 min")];
+    writeFiles(one.folder, {
+      "bench.json": { buses: { line, other }, devices },
+      "plan.json": { name: "Two ports", devices: { psu: "supply", aux: "supply" }, steps },
+    });
+    await cutPower(await one.powered());
+
+    const { code, stderr } = await one.start([command]).exited;
+    expect(stderr).toContain("Switched off psu, aux");
+    expect([code, one.psu().output, two.psu().output]).toEqual([0, false, false]);
+    expect(resultIn(records(one.folder)[0])).toMatchObject({ ...INTERRUPTED, closedBy: "recovery" });
   });
 
   test("resume closes the record, and finishes the run on the same port", async (context) => {
