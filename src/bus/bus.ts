@@ -154,7 +154,7 @@ export class Bus {
     this.#current = transaction;
     this.#stray = undefined;
     seat.traffic.requests++;
-    job.ticket.hadLine = true;
+    job.ticket.firstFrameAt ??= now;
     this.#line.write(request.bytes);
     // Counted from after the write, in case this process was held up before it.
     const lateMs = this.#clock.now() - now;

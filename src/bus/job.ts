@@ -48,8 +48,8 @@ export class Job<T = unknown> {
   }
 
   isOverdue(now: number): boolean {
-    const { giveUpAt, hadLine } = this.ticket;
-    return giveUpAt !== undefined && (this.seat.failingSince !== undefined || (hadLine === true && now >= giveUpAt));
+    const { giveUpAfterMs, firstFrameAt = now } = this.ticket;
+    return giveUpAfterMs !== undefined && (this.seat.failingSince !== undefined || now >= firstFrameAt + giveUpAfterMs);
   }
 
   get readyAt(): number {

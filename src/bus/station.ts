@@ -21,10 +21,10 @@ export interface Ticket {
   retries?: number;
   /** Lets the request through to a device that has not been identified on this connection. */
   unidentified?: boolean;
-  /** Its work is dropped once the device has missed a reply, or from this moment on, unless it has not had the line yet. */
-  giveUpAt?: number;
-  /** Set by the bus, once any frame has gone out for it. */
-  hadLine?: boolean;
+  /** Its work is dropped once the device has missed a reply, or this long after its first frame. */
+  giveUpAfterMs?: number;
+  /** Set by the bus: when its first frame went out. */
+  firstFrameAt?: number;
   /** Set by the bus: when the first request to be answered went out. */
   sentAt?: number;
 }

@@ -5,6 +5,8 @@ import type { DriverContext } from "./instrument.js";
 
 type Place = Pick<DriverContext, "name"> & { address?: number };
 
+export const NOTHING_WRITTEN = "Nothing was written to it.";
+
 function deviceAt({ address }: Place): string {
   return address === undefined ? "the device on its port" : `the device at address ${address}`;
 }
@@ -13,7 +15,7 @@ export function wrongInstrument(place: Place, model: string, found: string): Ben
   const { name } = place;
   return new BenchseqError(
     "WRONG_INSTRUMENT",
-    `${name} should be a ${model}, but ${deviceAt(place)} ${found}. Nothing was written to it. ` +
+    `${name} should be a ${model}, but ${deviceAt(place)} ${found}. ${NOTHING_WRITTEN} ` +
       `Correct devices.${name} in the bench file, or the wiring.`,
   );
 }

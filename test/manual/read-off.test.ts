@@ -1,7 +1,8 @@
 import { expect, test } from "vitest";
 import { switchAllOff } from "../../src/manual/off.js";
 import { readDevices } from "../../src/manual/read.js";
-import { CEILINGS } from "../bench/support.js";
+import { simulate } from "../../src/sim/simulation.js";
+import { benchFrom, CEILINGS } from "../bench/support.js";
 import { accessTo } from "./support.js";
 
 const SUPPLIES = {
@@ -23,6 +24,52 @@ test("off reaches the others at once while one supply is silent", async () => {
     dpm: { confirmed: true, withinGrace: true, output: false },
     mps: { confirmed: true, withinGrace: true, output: false },
   });
+});
+
+/** Switches off devices that are on, each on a port of its own. Gives when each was first sent "off", and the results. */
+async function offOnOwnPorts(devices, { opensInMs = 0, really = devices } = {}) {
+  const { access } = accessTo(SUPPLIES);
+  const { clock } = access;
+  const benchOf = (all) =>
+    benchFrom({
+      buses: Object.fromEntries(Object.keys(all).map((name) => [name, { port: name }])),
+      devices: Object.fromEntries(Object.entries(all).map(([name, device]) => [name, { ...device, bus: name }])),
+    });
+  const [bench, simulation] = [benchOf(devices), simulate(benchOf(really), clock)];
+  const [sentAt, results] = [{}, {}];
+  const tap = (bus, port) => async (listener) => {
+    await new Promise((resolve) => clock.at(clock.now() + opensInMs, resolve));
+    const connection = await port(listener);
+    const write = (bytes) => {
+      if (/OFF|OUT0/.test(Buffer.from(bytes).toString()) || bytes[1] === 5) sentAt[bus] ??= clock.now();
+      connection.write(bytes);
+    };
+    return { write, close: () => connection.close() };
+  };
+  await switchAllOff({ ...access, bench, simulation, tap }, [...bench.devices.values()], ({ name }, result) => {
+    results[name] = result;
+  });
+  return { sentAt, results };
+}
+
+test.each([
+  ["SDL1020X", "DP832"],
+  ["KEL103", "KA3005P"],
+  ["DL3021", "SPD3303X"],
+])("off gives a %s and then a %s time to obey before the next kind goes", async (load, psu) => {
+  const devices = { load: { model: load }, psu: { model: psu }, io: { model: "relays", relays: { dut: 0 } } };
+  const { sentAt } = await offOnOwnPorts(devices, { opensInMs: 200 });
+  expect(sentAt.psu - sentAt.load).toBeGreaterThanOrEqual(120);
+  expect(sentAt.io - sentAt.psu).toBeGreaterThanOrEqual(120);
+});
+
+test.each([
+  ["KA3005P", "72-2550"],
+  ["DP832", "DL3021"],
+])("off writes nothing to what is no %s, however slowly its port opens", async (model, other) => {
+  const really = { psu: { model: other } };
+  const { sentAt, results } = await offOnOwnPorts({ psu: { model } }, { opensInMs: 990, really });
+  expect([sentAt, results.psu.reason]).toEqual([{}, expect.stringContaining("Nothing was written")]);
 });
 
 test("off waits for a supply that comes back, even after Ctrl-C", async () => {

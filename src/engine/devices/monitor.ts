@@ -160,7 +160,7 @@ export class Monitor {
   /** A sample that would still be under way when a step wants a reading waits until then, and serves both. */
   #putOff(): void {
     const ticket = this.#ticket;
-    if (ticket?.priority !== "sample" || ticket.hadLine || this.#wanted.size === 0) return;
+    if (ticket?.priority !== "sample" || ticket.firstFrameAt !== undefined || this.#wanted.size === 0) return;
     const since = Math.min(...[...this.#wanted].map((wanted) => wanted.since));
     const takesMs = this.#device.station.cycleMs + (this.readingMs < Infinity ? this.readingMs : 0);
     if (since - this.#run.clock.now() < takesMs) ticket.notBefore ??= since;

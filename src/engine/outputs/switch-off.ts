@@ -3,10 +3,13 @@ import type { Ticket } from "../../bus/station.js";
 import { type Clock, sleep } from "../../core/clock.js";
 import { messageOf } from "../../core/errors.js";
 import { isOn, type Output, type Reading } from "../../instruments/instrument.js";
-import { isStranger } from "../../instruments/verify.js";
+import { isStranger, NOTHING_WRITTEN } from "../../instruments/verify.js";
 import type { Turn } from "./off-order.js";
 
 const RETRY_EVERY_MS = 100;
+
+/** A DP832 has taken 110 ms over a command, and a DPS's output has followed 75 ms after its acknowledgement. */
+const OBEYS_WITHIN_MS = 120;
 
 /** However short the grace, one lost frame is no reason to give up. */
 const FEWEST_FAILURES = 2;
@@ -27,11 +30,12 @@ export function sendOff({ driver }: Bound<Output>): Promise<void> {
  */
 export async function switchOff(bound: Bound<Output>, clock: Clock, graceMs: number, turn?: Turn): Promise<OffResult> {
   const { station, driver } = bound;
-  const writeOff = (): Promise<void> => sendOff(bound).then(turn?.pass);
+  const writeOff = (): Promise<void> => sendOff(bound).then(() => turn?.pass(OBEYS_WITHIN_MS));
   if (station.failingSince !== undefined) turn?.pass();
   if (turn?.ready) await turn.ready;
+  if (turn && !station.heard) turn.isAnswering = () => station.heard && station.failingSince === undefined;
   const deadline = clock.now() + graceMs;
-  const giveUpAt = clock.now() + station.rules.timeoutMs;
+  const giveUpAfterMs = station.rules.timeoutMs;
   let sent = false;
   for (let failures = 1; ; failures++) {
     const first = failures === 1;
@@ -40,7 +44,7 @@ export async function switchOff(bound: Bound<Output>, clock: Clock, graceMs: num
       sent = first && (station.admitted || station.failingSince !== undefined);
       if (sent) await writeOff();
       const urgency =
-        first && !sent ? ({ priority: "beforeOff", giveUpAt } as const) : ({ priority: "confirm" } as const);
+        first && !sent ? ({ priority: "beforeOff", giveUpAfterMs } as const) : ({ priority: "confirm" } as const);
       const ticket: Ticket = { ...urgency, retries: 0, unidentified: true };
       const identity = station.admitted ? undefined : await station.admit(() => driver.identify(ticket));
       // What may be some other device is not written to while it reads as off.
@@ -53,7 +57,12 @@ export async function switchOff(bound: Bound<Output>, clock: Clock, graceMs: num
       return result;
     } catch (error) {
       const reason = messageOf(error);
-      if (isStranger(error)) return { confirmed: false, reached: false, reason };
+      if (isStranger(error)) {
+        turn?.pass();
+        // Each failure before this one was followed by "off".
+        const told = first ? reason : reason.replace(NOTHING_WRITTEN, 'It was slow to say so, and was sent "off".');
+        return { confirmed: false, reached: false, reason: told };
+      }
       // Without a reading to say otherwise, the output must be taken to be on.
       if (!sent) await writeOff();
       if (failures >= FEWEST_FAILURES && clock.now() >= deadline)
