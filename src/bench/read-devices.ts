@@ -138,9 +138,16 @@ function checkAgainstOthers(device: DeviceConfig, others: Iterable<DeviceConfig>
       other.address === address &&
       other.protocol === protocol
     ) {
-      const message = `${name} and ${other.name} are both at address ${address} on bus ${bus.name}.`;
-      findings.add(["devices", name, "address"], `${message} Give each an address of its own.`);
-      return;
+      const message = `${name} and ${other.name} are both at address ${address} on bus ${bus.name}`;
+      if (device.model.kind !== "relays" || other.model.kind !== "relays") {
+        findings.add(["devices", name, "address"], `${message}. Give each an address of its own.`);
+        return;
+      }
+      const taken = Object.values(other.model.coils);
+      for (const [relay, coil] of Object.entries(device.model.coils).filter(([, each]) => taken.includes(each))) {
+        const advice = "Give each coils of its own, or if they are two boards, an address of its own.";
+        findings.add(["devices", name, "relays", relay], `${message}, and both name coil ${coil}. ${advice}`);
+      }
     }
   }
 }

@@ -193,6 +193,8 @@ export interface LoadModel extends OutputModel {
 /** Each relay is a channel of the kind "switch". */
 export interface RelaysModel extends OutputModel {
   kind: "relays";
+  /** The coil of each relay. Several devices may be one board, each with coils of its own. */
+  coils: Readonly<Record<string, number>>;
   /** Lists of relays of which no two may be closed together. */
   exclusive: readonly (readonly string[])[];
   driver(context: DriverContext): Relays;

@@ -50,8 +50,8 @@ export class Line {
 
   constructor(context: LineContext) {
     this.#context = context;
-    const parts = context.units.filter(({ device }) => device.model.part !== undefined);
-    for (const unit of parts) unit.parts = parts;
+    const parts = context.units.filter(({ device: { model } }) => model.part !== undefined || model.kind === "relays");
+    for (const unit of parts) unit.parts = parts.filter(({ address }) => address === unit.address);
     this.adapter = new Adapter(context.bus.name, context.clock, context.agenda);
   }
 

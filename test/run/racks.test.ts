@@ -62,6 +62,42 @@ test("of 32 slots on one line, a failing unit and a dead supply drop out while t
   expect(readingsIn(60_000, 84_000)).toBeGreaterThan(readingsIn(36_000, 60_000) * 0.67);
 });
 
+test("slots share a relay board, and one that fails opens only its own coils", async () => {
+  const board = (power) => ({ model: "relays", address: 9, relays: { power } });
+  const supply = (address) => ({ ...SUPPLIES["DPM8605 modbus"], address });
+  const benchWith = (coil) =>
+    benchEntry(
+      { psuA: supply(1), psuB: supply(2), ioA: board(1), ioB: board(coil) },
+      { slots: { A: { psu: "psuA", io: "ioA" }, B: { psu: "psuB", io: "ioB" } }, simulation: { psuA: { load: 7 } } },
+    );
+  const steps = [
+    { do: "switch", device: "io", on: ["power"] },
+    ...PLAN.steps,
+    { do: "check", channel: "io.power", equals: true },
+  ];
+  const prepare = (coil) => {
+    const plan = { ...PLAN, devices: { psu: "supply", io: "relays" }, steps };
+    const folder = scratch({ "plan.json": plan, "bench.json": benchWith(coil) });
+    return prepareRun({ plan: join(folder, "plan.json"), out: folder, sim: true, slots: { A: "1", B: "2" } });
+  };
+  await expect(prepare(1)).rejects.toThrow(/both name coil 1/);
+
+  for (const coil of [2, 12]) {
+    const prepared = await prepare(coil);
+    const clock = new VirtualClock();
+    const simulation = simulate(prepared.bench, clock);
+    const boards = () => ["ioA", "ioB"].map((name) => simulation.unit(name).state());
+    let midway = [];
+    clock.at(60_000, () => {
+      midway = boards().map(({ output }) => output);
+    });
+    const results = await executeRun(prepared, { clock, simulation });
+    expect(results.map(({ verdict }) => verdict)).toEqual(["fail", "pass"]);
+    expect(midway).toEqual([false, true]);
+    expect(boards()).toMatchObject([0, 1].map(() => ({ output: false, misuses: [] })));
+  }
+});
+
 test("a supply that comes back after its slot has given up is switched off while the others still run", async () => {
   const { folder, serials } = rack(2, { faults: [{ kind: "silent", device: "psu2", at: "10 s", for: "50 s" }] });
   const clock = new VirtualClock();

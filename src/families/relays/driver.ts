@@ -21,11 +21,7 @@ const LINKAGE_REGISTER = 0x1000;
 /** No document gives it. Small power relays move within 10 ms, and then bounce. */
 const CONTACT_MS = 20;
 
-export interface BoardModel extends RelaysModel {
-  coils: Keys["relays"];
-}
-
-function board(keys: Keys): BoardModel {
+function board(keys: Keys): RelaysModel {
   return {
     name: "relays",
     family: "relays",
