@@ -58,6 +58,7 @@ export async function setLoad(access: BenchAccess, spec: Config<LoadModel>, want
     if (typeof held === "number") control.adopt(level, held);
     control.adoptOutput(reading.output === true);
     parts.monitor.observe(control.supervisor);
+    control.watchCeilings();
     return (life) => control.set(wanted, life);
   });
 }

@@ -129,6 +129,15 @@ describe.each(["DL3021", "SDL1020X", "KEL103"])("a %s", (model) => {
     expect((await set({ resistance: 1, output: true })).failure.message).toContain("ceiling");
     expect(state().highestCurrent).toBe(0);
   });
+
+  test("is not left on where holding a voltage takes more than its ceiling", async () => {
+    const { set, state } = load();
+    expect(await set({ voltage: 2, output: true })).toMatchObject({
+      failure: { message: expect.stringContaining("above its 2 A ceiling") },
+      off: { confirmed: true },
+    });
+    expect(state().output).toBe(false);
+  });
 });
 
 test("relays that are not named stay as they are, and exclusive ones are never closed together", async () => {

@@ -17,6 +17,10 @@ const CEILING_SLACK = 1.02;
 export class LoadControl extends LevelControl<LoadModel, Load> {
   override async takeOver(cancellation: Cancellation, atBreak?: HeldState): Promise<void> {
     await super.takeOver(cancellation, atBreak);
+    this.watchCeilings();
+  }
+
+  watchCeilings(): void {
     this.parts.monitor.observe({ pollMs: Infinity, see: (sample) => this.#holdCeilings(sample) });
   }
 
