@@ -59,8 +59,22 @@ export async function recover(access: Access, ports: readonly string[]): Promise
   );
 }
 
-/** Holds the ports of `devices` for as long as `work` takes. */
+/** As `holdPorts`, after recovering them. */
 export async function withPorts<T>(
+  access: BenchAccess,
+  devices: readonly DeviceConfig[],
+  work: (open: OpenBench) => Promise<T>,
+): Promise<T> {
+  await recover(access, portsOf(devices));
+  return holdPorts(access, devices, work);
+}
+
+export function portsOf(devices: readonly DeviceConfig[]): string[] {
+  return busesOf(devices).map(({ port }) => port);
+}
+
+/** Holds the ports of `devices` for as long as `work` takes. */
+export async function holdPorts<T>(
   access: BenchAccess,
   devices: readonly DeviceConfig[],
   work: (open: OpenBench) => Promise<T>,
@@ -68,10 +82,6 @@ export async function withPorts<T>(
   const { bench, clock, holder, trace, tap, simulation } = access;
   const buses = busesOf(devices);
   const baudOf = (bus: string): number | undefined => buses.find(({ name }) => name === bus)?.baud;
-  await recover(
-    access,
-    buses.map(({ port }) => port),
-  );
   const open = await openBench(devices, {
     clock,
     holder,

@@ -3,7 +3,7 @@ import { invalidInput, messageOf } from "../core/errors.js";
 import { offOrder } from "../engine/outputs/off-order.js";
 import { type OffResult, switchOff } from "../engine/outputs/switch-off.js";
 import { hasOutput, type OutputModel } from "../instruments/instrument.js";
-import { type BenchAccess, byBus, deviceNamed, withPorts } from "./access.js";
+import { type BenchAccess, byBus, deviceNamed, holdPorts, portsOf, recover } from "./access.js";
 
 export type OutputConfig = DeviceConfig & { model: OutputModel };
 
@@ -28,7 +28,7 @@ export async function switchAllOff(
   async function switchBusOff(onBus: readonly OutputConfig[]): Promise<void> {
     const open = new Set(onBus);
     try {
-      await withPorts(access, onBus, (ports) =>
+      await holdPorts(access, onBus, (ports) =>
         Promise.all(
           onBus.map(async (output) => {
             const result = await switchOff(ports.bind(output, say), clock, bench.linkGraceMs, turns.get(output));
@@ -43,4 +43,6 @@ export async function switchAllOff(
   }
 
   await Promise.all(byBus(outputs).map(switchBusOff));
+  // Only now: a silent device of an old run would hold up all of these.
+  await recover(access, portsOf(outputs));
 }

@@ -115,6 +115,18 @@ describe.concurrent("after a power cut", () => {
     expect(resultIn(records(one.folder)[0])).toMatchObject({ ...INTERRUPTED, closedBy: "recovery" });
   });
 
+  test("off does not wait for a silent supply of the run", async (context) => {
+    const devices = { psu: { ...QUICK_PSU, timeout: "500 ms" }, other: { ...QUICK_PSU, address: 2 } };
+    const bench = await realBench(context, { over: "tcp", devices, plan: { devices: { psu: "supply" } } });
+    await cutPower(await bench.powered());
+    bench.sim.unit("psu").goSilent();
+    bench.sim.unit("other").pressOutput(true);
+    const off = bench.start(["off", "other"]);
+    await off.until(() => !bench.sim.unit("other").state().output);
+    bench.sim.unit("psu").goSilent(false);
+    expect((await off.exited).stderr).toContain("Switched off psu");
+  });
+
   test("resume closes the record, and finishes the run on the same port", async (context) => {
     need(context, "socat");
     const bench = await realBench(context, { steps: [ON, dwell("4 s"), AT_12_V] });
