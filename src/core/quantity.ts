@@ -8,7 +8,8 @@ export type Quantity = string | number;
 
 /** Matches a number as people write it. Pass the match to `plainNumber`. */
 export const NUMBER = String.raw`[-+−]?(?:\d[\d.,]*|[.,]\d+)(?:[eE][-+]?\d{1,3})?`;
-const NUMBER_AND_UNIT = new RegExp(`^(${NUMBER})\\s*(.*)$`, "s");
+/** A table's cell brings its unit, so "${row.input} V" has it twice. */
+const NUMBER_AND_UNIT = new RegExp(String.raw`^(${NUMBER})\s*(?:(?<unit>\p{L}{1,8}) (?=\k<unit>$))?(.*)$`, "su");
 
 /** Spells `written` with a decimal point, refusing it where a comma could mean two things. */
 export function plainNumber(written: string, whole: string): string {
@@ -41,14 +42,14 @@ export function unsigned<Given>(given: Given): Given | string {
 /** The number and the unit as written, without judging either. Undefined for anything that is not a quantity. */
 export function splitQuantity(given: unknown): { number: number; unit: string } | undefined {
   if (typeof given === "number") return { number: given, unit: "" };
-  const [, written, unit = ""] = (typeof given === "string" && NUMBER_AND_UNIT.exec(given.trim())) || [];
+  const [, written, , unit = ""] = (typeof given === "string" && NUMBER_AND_UNIT.exec(given.trim())) || [];
   const number = Number(written?.replace("−", "-").replace(",", "."));
   return Number.isFinite(number) ? { number, unit } : undefined;
 }
 
 /** The unit that a quantity was written with; empty for a bare number. */
 export function writtenUnit(quantity: Quantity): string {
-  return typeof quantity === "number" ? "" : (NUMBER_AND_UNIT.exec(quantity.trim())?.[2] ?? "");
+  return typeof quantity === "number" ? "" : (NUMBER_AND_UNIT.exec(quantity.trim())?.[3] ?? "");
 }
 
 /** Reads a quantity as a number in `unit`. Throws `INVALID_INPUT` if it is none, or measures something else. */
@@ -58,7 +59,7 @@ export function parseQuantity(quantity: Quantity, unit: string): number {
     if (Number.isFinite(quantity)) return tidy(quantity);
     throw invalidInput(`${quantity} is not a finite number.`);
   }
-  const [, written, givenUnit = ""] = NUMBER_AND_UNIT.exec(quantity.trim()) ?? [];
+  const [, written, , givenUnit = ""] = NUMBER_AND_UNIT.exec(quantity.trim()) ?? [];
   if (written === undefined) throw invalidInput(`${quote(quantity)} is not a quantity. Write it like ${example}.`);
   refuseGroupedDigits(quantity);
   const digits = tidyText(plainNumber(written, quantity));

@@ -97,7 +97,7 @@ function attempt(read: () => string[][]): string[][] {
 
 /** Throws `INVALID_INPUT`. A row that holds one of the `expected` column keys is the header, wherever it stands. */
 export function readSheet(bytes: Uint8Array, name: string, expected: readonly string[], mostRows: number): Sheet {
-  const text = decodeText(bytes).replace(/\p{Cc}+$/u, "");
+  const text = decodeText(bytes).replace(/[^\P{Cc}\t]+$/u, "");
   if (["504b0304", "d0cf11e0"].includes(Buffer.from(bytes.subarray(0, 4)).toString("hex")))
     throw invalidInput(`${name} is a workbook. Save its sheet as CSV.`);
   const delimiter = /^"?sep=(.)"?[\r\n]/i.exec(text)?.[1] ?? delimiterOf(text, expected);
@@ -131,12 +131,15 @@ export function readSheet(bytes: Uint8Array, name: string, expected: readonly st
 
 /** Loggers put the units in a row of their own: it has no number, and a unit above some. */
 function withUnitsRow(sheet: Sheet): Sheet {
-  const [first, second] = sheet.rows;
+  const [first, ...below] = sheet.rows.slice(0, TOP_ROWS);
   const units = first?.cells.map((cell) => cell.replace(/^[([](.*)[)\]]$/, "$1")) ?? [];
-  const isAboveNumber = (at: number): boolean => NUMBER_FIRST.test(second?.cells[at] ?? "");
+  const isAboveNumber = (at: number): boolean =>
+    NUMBER_FIRST.test(below.find(({ cells }) => cells[at])?.cells[at] ?? "");
   if (hasNumber(units) || !units.some((unit, at) => isUnit(unit) && isAboveNumber(at))) return sheet;
   const headings = sheet.headings.map((heading, at) =>
-    units[at] && isAboveNumber(at) && !columnOf(heading).unit ? `${heading} (${units[at]})` : heading,
+    units[at] && (isAboveNumber(at) || isUnit(units[at])) && !columnOf(heading).unit
+      ? `${heading} (${units[at]})`
+      : heading,
   );
   return { ...sheet, headings, rows: sheet.rows.slice(1) };
 }

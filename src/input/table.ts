@@ -18,6 +18,12 @@ export const MOST_ROWS = 250_000;
 /** Enough of a column's values with units to tell what a bare number among them means. */
 const NEIGHBOURS = 20;
 
+/** A spreadsheet parts its cells with semicolons where the comma is its decimal mark. Tabs it uses everywhere. */
+const USUAL_MARK: Record<string, string> = { ",": ".", ";": "," };
+
+/** The columns that a column named "unit" speaks for. */
+const BOUND = /^(min(imum)?|max(imum)?|nom(inal)?|tol(erance)?|low(er)?|high|upper|lsl|usl)(limit)?$/;
+
 export interface Row {
   /** As a spreadsheet shows it. In a list, from 1. */
   number: number;
@@ -44,8 +50,7 @@ export class Table {
       }
     }
     const ofTable = decimalMarksIn(rows.flatMap(({ cells }) => cells.filter((cell) => typeof cell === "string")));
-    // A spreadsheet parts its cells with semicolons where the comma is its decimal mark.
-    const usual = new Set(delimiter === ";" ? "," : ".");
+    const usual = new Set(USUAL_MARK[delimiter]);
     for (const index of columns.keys()) this.#readColumn(index, ofTable.size > 0 ? ofTable : usual);
   }
 
@@ -117,8 +122,14 @@ export class Table {
   #readColumn(index: number, ofTable: ReadonlySet<string>): void {
     const unit = this.columns[index]?.unit ?? "";
     const own = ofTable.size > 1 ? decimalMarksIn(this.rows.map(({ cells }) => String(cells[index]))) : ofTable;
-    for (const row of this.rows) row.cells[index] = this.read(row, index, (cell) => cellValue(cell, unit, own));
-    if (unit) return;
+    const units = BOUND.test(this.columns[index]?.key ?? "")
+      ? this.columns.findIndex(({ key }) => /^units?$/.test(key))
+      : -1;
+    for (const row of this.rows) {
+      const ofRow = String(row.cells[units] ?? "");
+      row.cells[index] = this.read(row, index, (cell) => cellValue(cell, unit || (isUnit(ofRow) ? ofRow : ""), own));
+    }
+    if (unit || units >= 0) return;
 
     const withUnits = this.rows
       .map(({ cells }) => cells[index])

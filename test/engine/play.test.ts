@@ -173,6 +173,8 @@ test.each([
   [["0,5", "2,6", "1,7"], "row 4, column 1 (time): This is not later than row 3"],
   [["0,5", "1,high"], "row 3, column 2"],
   [["0,5", "1,6"], "needs a unit", "time,voltage"],
+  [["0,5,", "1,5,1"], '"limit" cannot be played', "time_s,voltage,limit (A)"],
+  [["0,5,on"], '"state" cannot be played', "time_s,voltage,state"],
   [["0,5,1"], '"curent" cannot be played', "time_s,voltage,curent"],
 ])("%j is refused before the run, in both languages", async (rows, message, header) => {
   for (const plan of [json([PLAY]), script("await psu.play(test.params.file);", 'params: { file: "profile.csv" },')]) {

@@ -20,6 +20,16 @@ test.each([
   ]);
 });
 
+test.each(["min,max,Unit\n,1100,mA\n900,,mA\n", "min,max\nmA,mA\n,1100\n900,\n", "min_mA\tmax_mA\n\t1100\n900\t"])(
+  "%j keeps its units beside empty bounds",
+  (text) => {
+    expect(read(text)).toMatchObject([
+      { min: "", max: "1100 mA" },
+      { min: "900 mA", max: "" },
+    ]);
+  },
+);
+
 test("a single column may have decimal commas, and codes keep their zeros", () => {
   expect(read("Title\n\nvolts\n1,5\n2\n")).toEqual([{ volts: 1.5 }, { volts: 2 }]);
   expect(read("min_A,min_B,min_C\n1,2,3\n")).toEqual([{ mina: 1, minb: 2, minc: 3 }]);
@@ -29,6 +39,7 @@ test("a single column may have decimal commas, and codes keep their zeros", () =
 test.each([
   ["a;b\n1.500;2,5\n", 'row 2, column 1 (a): "1.500" is ambiguous'],
   ['a,b\n1,"1,500"\n', 'row 2, column 2 (b): "1,500" is ambiguous'],
+  ["a\tb\n900\t1.300\n", 'row 2, column 2 (b): "1.300" is ambiguous'],
   ["a,b\n1,2\n1,5,2\n", 'row 3, column 3: "2" has no heading'],
   ["a,b\nx,500 mA\ny,600\n", "row 3, column 2 (b): 600 has no unit"],
   ["a,b (V)\nx,5 A\n", "does not fit a column in V"],

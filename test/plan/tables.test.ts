@@ -25,6 +25,27 @@ test.each([
   ]);
 });
 
+test("a row is chosen however its quantity is spelt, and a cell's unit may be written again", async () => {
+  const table = ["12V", "12.0 V", "5 V"].map((input) => ({ input }));
+  const { commands } = await play(sweep({ table, where: { input: "12 V" } }, [{ ...SET, voltage: "${row.input} V" }]));
+  expect(commands.filter((command) => command.do === "set").map(({ voltage }) => voltage)).toEqual([12, 12]);
+});
+
+test.each([
+  [[{ x: 1, min: 1, y_max: 2 }], '"y_max" has numbers where there is no "max"'],
+  [
+    [
+      { x: 1, min: 1, max: 2 },
+      { x: 2, min: 1, mx: 2 },
+    ],
+    '"mx" has numbers where there is no "max"',
+  ],
+  [[{ no: 1, volts: 5, min: 1, max: 2 }], 'no column "x"'],
+])("an envelope that could be misread is refused: %j", async (envelope, message) => {
+  const point = { do: "point", curve: "Load", x: "psu.voltage", y: "psu.current", envelope };
+  expect(await problemsOf(json([point]))).toEqual([expect.stringContaining(message)]);
+});
+
 test("every row of a long table is held against the ceilings", async () => {
   const rows = Array.from({ length: 10_500 }, (_, row) => (row === 10_303 ? 16 : row / 1000));
   const files = { ...sweep({}, [SET]), "limits.csv": ["input (V)", ...rows].join("\n") };
@@ -34,6 +55,10 @@ test("every row of a long table is held against the ceilings", async () => {
 test.each([
   [sweep({}, [{ ...SET, voltage: "${row.inptu}" }]), 'no column "inptu" in limits.csv'],
   [sweep({ where: { variant: "C" } }), 'No row of limits.csv has the variant "C"'],
+  [
+    sweep({ table: [{ variant: "A", input: 5 }, { input: 6 }], where: { variant: "A" } }, [SET]),
+    "row 2, column 1 (variant): This is empty",
+  ],
   [sweep({ values: [1] }), "not both"],
   [sweep({ table: "limit.csv" }), "no such file"],
   [sweep({ table: [{ input: 5, min: null, max: null }] }), "could never fail"],

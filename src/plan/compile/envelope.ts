@@ -1,5 +1,6 @@
 import { invalidInput } from "../../core/errors.js";
-import { writtenUnit } from "../../core/quantity.js";
+import { splitQuantity, writtenUnit } from "../../core/quantity.js";
+import { quote } from "../../core/text.js";
 import { baseUnit } from "../../core/units.js";
 import type { Table } from "../../input/table.js";
 import type { CurveEvent } from "../../record/events.js";
@@ -11,16 +12,13 @@ export interface Envelope {
   yUnit: string;
 }
 
+const BETWEEN_BOUNDS = /^(nom|typ|target|mean|expected)/;
+
 /** An axis whose unit is not known takes the table's. Throws `INVALID_INPUT`. */
 export function envelopeOf(table: Table, units: { x?: string; y?: string }): Envelope {
   const [min, max] = [table.find("min"), table.find("max")];
   if (min < 0 && max < 0) table.need("min");
-  const x = table.find("x") < 0 && min !== 0 && max !== 0 ? 0 : table.need("x");
-  // A misspelt bound would pass for no bound.
-  const unknown = table.columns.find(
-    ({ key }, index) => ![x, min, max].includes(index) && /^(mi|ma|mx|low|up|high)/.test(key),
-  );
-  if (unknown && (min < 0 || max < 0)) table.need(min < 0 ? "min" : "max");
+  const x = columnOfX(table, min, max);
 
   const unitIn = (...columns: number[]): string => {
     const cells = table.rows.flatMap((row) => columns.map((column) => String(row.cells[column] ?? "")));
@@ -58,4 +56,26 @@ export function envelopeOf(table: Table, units: { x?: string; y?: string }): Env
     throw invalidInput(`There is no bound in ${table.title}, so no point could fail. Fill in "min" or "max".`);
   }
   return { rows: direction < 0 ? rows.reverse() : rows, xUnit, yUnit };
+}
+
+/** Throws if another column of numbers could be the x, or a bound under another name: that would pass for no bound. */
+function columnOfX(table: Table, min: number, max: number): number {
+  const { columns, rows } = table;
+  const numeric = [...columns.keys()].filter(
+    (index) => index !== min && index !== max && rows.some(({ cells }) => splitQuantity(cells[index])),
+  );
+  const others = numeric.filter((index) => !BETWEEN_BOUNDS.test(columns[index]?.key ?? ""));
+  const x = table.find("x") < 0 && others[0] === 0 ? 0 : table.need("x");
+  for (const other of others.filter((index) => index !== x)) {
+    const given = rows.filter(({ cells }) => cells[other] !== "");
+    const lacking = [min, max].findIndex((bound) => given.every(({ cells }) => (cells[bound] ?? "") === ""));
+    if (lacking >= 0) {
+      const [name, bound] = [columns[other]?.name, ["min", "max"][lacking]].map(quote);
+      throw invalidInput(
+        `${table.title}, column ${other + 1}: ${name} has numbers where there is no ${bound}. Name it ${bound}, or remove it.`,
+      );
+    }
+    table.need("x");
+  }
+  return x;
 }

@@ -4,7 +4,7 @@ import { bareNumber } from "../../core/bare-number.js";
 import type { Value } from "../../core/channel.js";
 import { parseDuration } from "../../core/duration.js";
 import { invalidInput } from "../../core/errors.js";
-import { writtenUnit } from "../../core/quantity.js";
+import { splitQuantity, writtenUnit } from "../../core/quantity.js";
 import { suggest } from "../../core/suggest.js";
 import { quote } from "../../core/text.js";
 import { baseUnit } from "../../core/units.js";
@@ -71,13 +71,15 @@ export function profileOf(table: Table, device: DeviceSpec<LevelModel>, ramps: b
 function refuseStrangers({ columns, rows, title }: Table): void {
   for (const [index, { key, name }] of columns.entries()) {
     if (PROFILE_COLUMNS.includes(key)) continue;
-    const unit = baseUnit(writtenUnit(String(rows[0]?.cells[index])));
-    const isLevel = Object.values<string>(LOAD_UNIT_OF).includes(unit);
-    if (isLevel || /^(vol|cur|amp|out)/.test(key)) {
-      throw invalidInput(
-        `${title}, column ${index + 1}: ${quote(name)} cannot be played. ${suggest(name, PROFILE_COLUMNS)}`,
-      );
-    }
+    const given = rows.map(({ cells }) => cells[index] ?? "").filter((cell) => cell !== "");
+    if (given.length === 0) continue;
+    const isLevel = Object.values<string>(LOAD_UNIT_OF).includes(baseUnit(writtenUnit(String(given[0]))));
+    const isSwitch = given.every((cell) => typeof cell === "boolean" || /^(on|off|true|false)$/i.test(String(cell)));
+    const advice = suggest(name, PROFILE_COLUMNS);
+    const isMisnamed =
+      given.every(splitQuantity) && (advice.startsWith("Did") || /^([uvi](in|set)?$|en(able)?d?$)/.test(key));
+    if (isLevel || isSwitch || isMisnamed || /^(vol|cur|amp|out)/.test(key))
+      throw invalidInput(`${title}, column ${index + 1}: ${quote(name)} cannot be played. ${advice}`);
   }
 }
 
@@ -92,7 +94,7 @@ function momentOf(cell: Value): number {
 
 function switchOf(cell: Value): boolean | undefined {
   if (cell === "") return undefined;
-  const flag = cell === 0 || cell === 1 ? cell === 1 : respellFlag(cell);
+  const flag = /^[01](\.0+)?$/.test(String(cell)) ? Number(cell) === 1 : respellFlag(cell);
   if (typeof flag === "boolean") return flag;
   throw invalidInput(`${quote(cell)} is neither on nor off. Write one of those.`);
 }

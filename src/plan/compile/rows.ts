@@ -3,19 +3,29 @@
 import type { Value } from "../../core/channel.js";
 import { columnKey } from "../../core/column.js";
 import { invalidInput } from "../../core/errors.js";
+import { splitQuantity } from "../../core/quantity.js";
 import { suggest } from "../../core/suggest.js";
 import { quote } from "../../core/text.js";
+import { knownUnit } from "../../core/units.js";
 import type { Row, Table } from "../../input/table.js";
 import type { Series } from "./series.js";
 
+/** "12V" and "12.0 V" are one value. */
+function fold(cell: Value | undefined): string {
+  const { number, unit = "" } = splitQuantity(cell) ?? {};
+  return (knownUnit(unit) && unit ? `${number} ${unit}` : String(cell)).trim().toLowerCase();
+}
+
 /** The rows whose cells are those of `where`. Throws `INVALID_INPUT` if there is none. */
 export function rowSeries(table: Table, where: Readonly<Record<string, Value>>): Series {
-  const fold = (cell: Value | undefined): string => String(cell).trim().toLowerCase();
   const fixed = Object.keys(where).map((name) => table.need(name));
   let { rows } = table;
   for (const [name, wanted] of Object.entries(where)) {
     const column = table.need(name);
     const offered = new Set(rows.map(({ cells }) => String(cells[column])));
+    // A merged cell is saved in its first row alone, and the rows under it would go untested.
+    const blank = wanted === "" ? undefined : rows.find(({ cells }) => cells[column] === "");
+    if (blank) throw table.refusal(blank, column, "This is empty, so the row would never be chosen. Fill it in.");
     rows = rows.filter(({ cells }) => fold(cells[column]) === fold(wanted));
     if (rows.length === 0)
       throw invalidInput(
