@@ -126,8 +126,8 @@ export class Table {
       ? this.columns.findIndex(({ key }) => /^units?$/.test(key))
       : -1;
     for (const row of this.rows) {
-      const ofRow = String(row.cells[units] ?? "");
-      row.cells[index] = this.read(row, index, (cell) => cellValue(cell, unit || (isUnit(ofRow) ? ofRow : ""), own));
+      const ofRow = String(row.cells[units] ?? "").replace(/^[-–]$/, "");
+      row.cells[index] = this.read(row, index, (cell) => cellValue(cell, unit || ofRow, own));
     }
     if (unit || units >= 0) return;
 

@@ -144,6 +144,18 @@ test("a ramp passes through the values between its rows, and an output column sw
   expect(skipped).toBe(0);
 });
 
+test("a ramp that follows a time off does not hold up the switching on", async () => {
+  const files = csv(["0,5,on", "2,5,off", "4,5,on", "8,12,"], "time (s),voltage,output");
+  const run = await play({
+    devices: { psu: SUPPLIES["DPM8605 modbus"] },
+    steps: [ON, { ...PLAY, between: "ramp" }],
+    files,
+  });
+  const [{ fromT, skipped }] = run.of("played");
+  const on = run.frames.findLast(({ text }) => text.startsWith("01 06 00 02 00 01"));
+  expect([Math.round(on.at - fromT), skipped]).toEqual([4000, 0]);
+});
+
 test("a load plays its currents", async () => {
   const setup = {
     devices: { sink: { model: "DL3021", max: { current: "3 A" } } },

@@ -198,8 +198,15 @@ class Player {
     const { settleMs, model } = this.#control.parts.spec;
     const confirmMs = (change: "level" | "on"): number =>
       Math.max(this.#writeMs, settleMs ?? model.settleMs[change]) + this.#readMs;
-    if (this.#stairs[index]?.output) return this.#fits(index, confirmMs("on"));
     let end = index + 1;
+    if (this.#stairs[index]?.output) {
+      // Stairs that are too short to switch on in, as a ramp's are, give way.
+      const onMs = confirmMs("on");
+      const isInTheWay = (at: number): boolean =>
+        this.#dueAt(at) < this.#dueAt(index) + onMs && this.#dueAt(at + 1) - this.#dueAt(at) < onMs;
+      while (this.#stairs[end]?.output && isInTheWay(end)) end++;
+      return this.#fits(index, onMs, end);
+    }
     while (this.#stairs[end]?.output === false) end++;
     const aheadMs = this.#writesMs(changedLevels(this.#sent, this.#stairs[end]?.levels ?? {}), false);
     return this.#fits(index, confirmMs("level") + (aheadMs && aheadMs - this.#writeMs + confirmMs("level")), end);
