@@ -88,6 +88,8 @@ export interface Binding {
   devices: ReadonlyMap<string, DeviceSpec>;
   /** Names where those come from in a message: "bench.json", or "slot A of bench.json". */
   origin: string;
+  /** The slots that the run could have named, if it named none. */
+  otherSlots?: ReadonlyMap<string, ReadonlyMap<string, unknown>>;
   /** False if nobody is there to answer a prompt. */
   canAsk: boolean;
   /** True for a run that has begun already. A bare number that would be refused in a new one is only warned of. */

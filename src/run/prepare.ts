@@ -105,7 +105,8 @@ export function bindUnit(
     ]);
   const available = new Map([...bench.devices, ...ofSlot]);
   const origin = slot === null ? file : `slot ${slot} of ${file}`;
-  const bound = plan.bind({ devices: available, origin, canAsk, resumed, tools: bench.tools, dut, slot });
+  const otherSlots = slot === null ? bench.slots : new Map();
+  const bound = plan.bind({ devices: available, origin, otherSlots, canAsk, resumed, tools: bench.tools, dut, slot });
   const warnings = [...bound.warnings, ...doubtfulMarks(bench.file).map(formatProblem)];
   const named = Object.keys(plan.devices).flatMap((name) => {
     const device = available.get(name);

@@ -30,16 +30,22 @@ function serves(model: Model, kind: DeviceKind): boolean {
 /** The bench's device for each of a plan's names: null where it has none that fits, which `problems` then says. */
 export function bindDevices(
   document: PlanDocument,
-  { devices, origin }: Binding,
+  { devices, origin, otherSlots }: Binding,
   problems: Problem[],
 ): Map<string, DeviceSpec | null> {
+  const missing = (name: string): string => {
+    const [slot] = [...(otherSlots ?? [])].find(([, names]) => names.has(name)) ?? [];
+    return slot === undefined
+      ? `There is no device ${quote(name)} in ${origin}. ${suggest(name, devices.keys())}`
+      : `Only the slots of ${origin} have a device ${quote(name)}. Name a slot and its unit: --slot ${slot}=SERIAL.`;
+  };
   const bind = (name: string, kind: DeviceKind): DeviceSpec | null => {
     if (document.misdeclared.has(name)) return null;
     const device = devices.get(name);
     if (device && serves(device.model, kind)) return device;
     const message = device
       ? `The plan needs ${KIND_WORDS[kind]}, but ${name} is a ${device.model.name} in ${origin}. Correct one of them.`
-      : `There is no device ${quote(name)} in ${origin}. ${suggest(name, devices.keys())}`;
+      : missing(name);
     problems.push({ ...document.locate(["devices", name], device ? "value" : "key"), message });
     return null;
   };
