@@ -61,7 +61,7 @@ function describe({ bench, units, cutOff, loads }: Rehearsal): string[] {
       [...new Set(units.flatMap(({ seen }) => seen.warnings))].map((text) => [text]),
     ),
     "",
-    ...new Set(units.flatMap((unit) => conclusion(unit, cutOff)).map(printable)),
+    ...conclusions(units, cutOff).map(printable),
   ];
 }
 
@@ -161,6 +161,13 @@ function stoppedAt({ seen, durationMs }: UnitRehearsal): string {
     ? `at step ${seen.lastStep.step} (${printable(seen.lastStep.text)})`
     : "before its first step";
   return `The rehearsal stopped ${where}, after ${formatDuration(durationMs)}.`;
+}
+
+/** Said once if all slots agree, and otherwise for each slot. */
+function conclusions(units: readonly UnitRehearsal[], cutOff: boolean): string[] {
+  const each = units.map((unit) => conclusion(unit, cutOff));
+  if (new Set(each.map((lines) => lines.join("\n"))).size === 1) return each[0] ?? [];
+  return units.flatMap(({ unit }, index) => [`Slot ${unit.slot}:`, ...(each[index] ?? []).map((line) => `  ${line}`)]);
 }
 
 function conclusion(rehearsed: UnitRehearsal, cutOff: boolean): string[] {
