@@ -98,12 +98,15 @@ function plot(curves: readonly Curve[]): VNode {
     const name = namesakes.length > 1 ? `${curve.name} (part ${namesakes.indexOf(curve) + 1})` : curve.name;
     return curve.points.failed > 0 ? `${name}: ${grouped(curve.points.failed)} failed` : name;
   };
+  const heading = (curves.length === 1 && curves[0]?.name) || counted(curves.length, "curve");
   const yText = axisText(curves.map((curve) => curve.y));
+  // The axis of a computed value is named after its curve.
+  const beside = curves.every(({ y }) => y.label === heading) ? yText.slice(heading.length).trim() : yText;
   return (
     <XyPlot
       title={
         <>
-          <b>{curves.length === 1 ? curves[0]?.name : counted(curves.length, "curve")}</b> {yText}
+          <b>{heading}</b> {beside}
         </>
       }
       finding={finding.filter(Boolean).join(" · ")}
