@@ -42,7 +42,7 @@ function removeAllButKept() {
 }
 
 const scratch = mkdtempSync(join(tmpdir(), "benchseq-pictures-"));
-const browser = await chromium.launch({ executablePath: findBrowser(process.env), args: ["--disable-lcd-text"] });
+const browser = await chromium.launch({ executablePath: findBrowser(process.env) });
 try {
   const page = await browser.newPage({ viewport: { width: 900, height: 100 } });
   for (const name of process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PICTURES)) {

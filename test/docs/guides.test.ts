@@ -11,14 +11,17 @@ const FOLDER = join(ROOT, "docs/guides");
 /** What each guide's first commands must print, and what is typed otherwise here. */
 const TRIALS = {
   // A station waits for its operator, and this plan gets one in test/station.
-  production: { prints: /is valid/, edit: [/station .*/, "check plan.json --slot A=BL-0001 --slot B=BL-0002"] },
+  production: {
+    prints: /is valid.*Slot A:\n {2}The rehearsal ran to the end.*Slot B:\n {2}These failed/s,
+    edit: [/station .*/, "check plan.json --slot A=BL-0001 --slot B=BL-0002"],
+  },
   "burn-in": {
     prints: /slot C, SN-3\n.*"Warm current" \(round 1\) failed.*2 of 3 units passed.*18:00/s,
     edit: [/SN-3$/, 'SN-3 --param "duration=3 min" --param "on=1 min" --param "off=30 s" || test $? = 1'],
   },
   fan: { prints: /^PASS/m },
   battery: { prints: /^PASS/m },
-  converter: { prints: /^PASS/m },
+  converter: { prints: /^PASS.*<b>Efficiency<\/b> in %/ms, edit: [/$/, " && cat reports/*/report.html"] },
   lot: { prints: /Slot C stands out in: Rated pressure/, edit: [/WO-1001\.html$/, "$& && cat WO-1001.html"] },
 };
 
@@ -53,3 +56,9 @@ test.concurrent.for(Object.keys(GUIDES))(
     expect(existsSync(join(FOLDER, picture))).toBe(true);
   },
 );
+
+test("a rack's plan that is run with no slot says how to name one", async (context) => {
+  const line = `benchseq run "${join(ROOT, "sequences/burn-in-rack/plan.json")}" --sim`;
+  const { code, stderr } = await shell(context, scratch(), [line]);
+  expect([code, stderr]).toEqual([2, expect.stringContaining("--slot A=SERIAL")]);
+});
