@@ -68,6 +68,17 @@ export function readAnswer(
   }
 }
 
+/** Whether a plan that expects this text expects a yes or a no, however it is spelt. */
+export function isYesOrNo(expected: unknown): expected is string {
+  return typeof expected === "string" && /^(y|yes|n|no)$/i.test(expected);
+}
+
+/** What a word such as "Y" or "nein" says. A digit could be a count or an exit code, and says nothing. */
+export function saidYes(text: string): boolean | undefined {
+  const read = readAnswer(text, { type: "yesNo" });
+  return "value" in read && !/\d/.test(fold(text)) ? read.value === true : undefined;
+}
+
 /** By its name, by a beginning that no other has, or by its place unless a choice could be taken for a place. */
 function choose(word: string, choices: readonly string[]): string | undefined {
   const names = choices.map((choice) => fold(choice).toLowerCase());

@@ -120,6 +120,19 @@ test('a prompt that expects the word "yes" takes "Y" for it', async () => {
   expect(verdicts()).toEqual(["SN-0001 pass", "SN-0001 fail"]);
 });
 
+test.each(["yes", true])("a text answer that a later check compares with %j may be any word for yes", async (equals) => {
+  const steps = [
+    { do: "prompt", text: "Green?", as: "green" },
+    { do: "check", value: `\${green}`, equals },
+  ];
+  const { scan, answer, results } = await openStation({ steps });
+  for (const typed of ["Y", "n", "yellow"]) {
+    await scan(["SN-0001"]);
+    await answer(typed);
+  }
+  expect(results.map(({ verdict }) => verdict)).toEqual(["pass", "fail", "fail"]);
+});
+
 test("an answer reaches only the question that it names, and only if it can be read", async () => {
   const { station, scan, asked, slot, answer, verdicts } = await openStation({ steps: [ON, LED, LED] });
   await scan(["SN-0001"]);

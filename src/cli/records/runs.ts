@@ -50,7 +50,8 @@ function print(
 
 function verdictText(run: RunEntry): string {
   const remarks = [run.simulated && "simulated", hiddenFailures(run), run.outputsOff === false && "not confirmed off"];
-  return [run.verdict.toUpperCase(), ...remarks.filter(Boolean).map((remark) => `(${remark})`)].join(" ");
+  const word = run.verdict === "running" && run.failedChecks > 0 ? "FAILING" : run.verdict.toUpperCase();
+  return [word, ...remarks.filter(Boolean).map((remark) => `(${remark})`)].join(" ");
 }
 
 function asTable(entries: readonly RunEntry[], nameOf: (record: string) => string): string {

@@ -1,4 +1,5 @@
 // A tool, a console and an operator answer in text. Its limit says what to read that text as.
+import { isYesOrNo, saidYes } from "../../core/answers.js";
 import { misreadNumbers } from "../../core/bare-number.js";
 import type { Value } from "../../core/channel.js";
 import { hasCode } from "../../core/errors.js";
@@ -20,7 +21,8 @@ export function readText(
 ): { value: Value | null; unit?: string; detail?: string } {
   const text = written.trim();
   const { min, max, nominal, equals } = limit;
-  if (typeof equals === "boolean") return { value: respellFlag(text) as Value };
+  if (typeof equals === "boolean") return { value: saidYes(text) ?? (respellFlag(text) as Value) };
+  if (isYesOrNo(equals) && saidYes(text) === saidYes(equals)) return { value: equals };
   if (typeof equals === "string" && (text === equals || !isQuantity(equals))) return { value: text };
 
   const bounds = [nominal, min, max, equals].filter((bound) => bound !== undefined);

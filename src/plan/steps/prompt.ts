@@ -1,5 +1,5 @@
 import * as z from "zod";
-import { type AnswerTerms, PROMPT_TYPES, type PromptType, type ReadAnswer, readAnswer } from "../../core/answers.js";
+import { type AnswerTerms, isYesOrNo, PROMPT_TYPES, type PromptType, type ReadAnswer, readAnswer } from "../../core/answers.js";
 import type { Value } from "../../core/channel.js";
 import { formatQuantity, writtenUnit } from "../../core/quantity.js";
 import { baseUnit } from "../../core/units.js";
@@ -46,7 +46,7 @@ export const prompt = defineStep({
     const input = expectsYesOrNo(given) ? { ...given, choices: ["yes", "no"] } : given;
     const { text, choices, as = null, timeout: timeoutMs } = input;
     if (input.default === undefined && !checker.around.canAsk) {
-      checker.lack([], 'Nobody is there to answer this prompt. Give it a "default", or run the plan in a terminal.');
+      checker.lack([], 'Nobody is there to answer this prompt. Give it a "default", or run the plan in a terminal or a station with --port.');
     }
     const type = input.type ?? typeOf(input, checker);
     const unit = type === "number" ? (input.unit ?? boundsOf(input).map(writtenUnit).find(Boolean)) : undefined;
@@ -90,7 +90,7 @@ export const prompt = defineStep({
 /** Judged as text, a good unit would fail on "Y". */
 function expectsYesOrNo(input: Input): boolean {
   const { equals } = input.limit ?? input;
-  return !input.type && !input.choices && typeof equals === "string" && /^(y|yes|n|no)$/i.test(equals);
+  return !input.type && !input.choices && isYesOrNo(equals);
 }
 
 function boundsOf(input: LimitHolder): (string | number)[] {
