@@ -4,6 +4,7 @@ import type { Value } from "./channel.js";
 import { hasCode } from "./errors.js";
 import { parseQuantity } from "./quantity.js";
 import { quote } from "./text.js";
+import { knownUnit } from "./units.js";
 
 export const PROMPT_TYPES = ["text", "confirm", "yesNo", "number", "choice"] as const;
 
@@ -60,12 +61,19 @@ export function readAnswer(
     }
     case "number":
       try {
-        return { value: parseQuantity(text, unit) };
+        return { value: parseQuantity(withUnitSpelt(text, unit), unit) };
       } catch (error) {
         if (!hasCode(error, "INVALID_INPUT")) throw error;
         return /\d/.test(text) ? { problem: error.message } : unread(`Give a number${unit && ` in ${unit}`}.`);
       }
   }
+}
+
+/** Caps Lock makes "8 MM" of "8 mm". benchseq's own units are read in any case that cannot mislead. */
+function withUnitSpelt(text: string, unit: string): string {
+  const typed = /^(.*\d ?)(\D+)$/.exec(text);
+  const inCapitals = !knownUnit(unit) && typed?.[2] === unit.toUpperCase();
+  return inCapitals ? `${typed?.[1]}${unit}` : text;
 }
 
 /** Whether a plan that expects this text expects a yes or a no, however it is spelt. */

@@ -80,6 +80,11 @@ export class Prompts {
   }
 }
 
+/** Unlike `question.accepts`, it holds a prompt that only waits to Enter or a yes: any other line may be a scan. */
+export function fits(question: Question, typed: string): boolean {
+  return "value" in readAnswer(typed, question);
+}
+
 export function promptState({ id, question, problem }: OpenPrompt): PromptState {
   const { text, type, choices, unit, image } = question;
   return {

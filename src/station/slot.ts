@@ -49,6 +49,11 @@ export class Slot {
     return this.#stop ? this.#shown.dut : null;
   }
 
+  /** Its unit has been told to stop, and is not done yet. */
+  get stopping(): boolean {
+    return this.#stop?.signal.aborted ?? false;
+  }
+
   get state(): SlotState {
     const { unsafe, problem = this.#diskProblem ?? null } = this.fixture;
     return { slot: this.name, ...this.#shown, state: this.#stop ? "running" : "idle", prompt: null, unsafe, problem };

@@ -15,13 +15,15 @@ import type { RunOptions } from "../run/options.js";
 import { mismatch, type PreparedRun, prepareSlots } from "../run/prepare.js";
 import { harmless, OPERATOR } from "../run/unit-run.js";
 import { looksLikeSerial, readLine, slotNamed } from "./lines.js";
-import { Prompts, promptState } from "./prompts.js";
+import { fits, Prompts, promptState } from "./prompts.js";
 import { Refusal } from "./refusal.js";
 import { Shift } from "./shift.js";
 import { Slot } from "./slot.js";
 import { retestText, type SlotState, type StationState } from "./state.js";
 
 const LONGEST_SERIAL = 200;
+/** The EAN or UPC on a carton, which would pass for a measurement. */
+const PRODUCT_CODE = /^(\d{8}|\d{12,14})$/;
 const PATROL_EVERY_MS = 1000;
 /** Asking a dead device takes line time from the units that run. */
 const PATROLS_BESIDE_A_RUN = 15;
@@ -149,11 +151,12 @@ export class Station {
       if (holder && slotName === undefined && this.#slots.length > 1) throw repeated(dut);
       const slot = this.#slotNamed(slotName, dut);
       const flaw = this.#flawIn(dut);
-      if (flaw !== undefined) slot.forgetVerdict();
+      if (flaw !== undefined || holder) slot.forgetVerdict();
       if (flaw !== undefined) throw new Refusal("input", flaw);
       if (holder && holder !== slot) throw elsewhere(dut, holder);
       if (slot.running === null) return this.#begin(slot, dut);
-      if (serialKey(slot.waiting.at(-1) ?? slot.running) === serialKey(dut)) throw repeated(dut);
+      const previous = slot.waiting.at(-1) ?? (slot.stopping ? "" : slot.running);
+      if (serialKey(previous) === serialKey(dut)) throw repeated(dut);
       if (listed) return void slot.waiting.push(dut);
       throw new Refusal("state", `${dut} was not started: ${slot.running} is still running. Scan it again afterwards.`);
     });
@@ -174,10 +177,12 @@ export class Station {
     if (line.is !== "serial") return true;
     const question = this.prompts.all.find(({ id }) => id === promptId)?.question;
     const inHand = this.#slots.flatMap(({ running }) => running ?? []);
-    const isLabel = line.slot !== undefined || looksLikeSerial(line.dut, this.#pattern, inHand);
-    // A loose pattern matches "yes" too.
-    const isWord = /^\D+$/.test(typed) && question?.type !== "text" && question?.accepts(typed);
-    return isLabel && !isWord;
+    const isSerial = looksLikeSerial(line.dut, this.#pattern, inHand);
+    // A loose pattern matches "yes" too, and "1 mm" or "a bit loose" begins with the name of a slot.
+    const isWords =
+      /^\D+$/.test(line.dut) && question && fits(question, typed) && !(question.type === "text" && isSerial);
+    if (isWords) return false;
+    return isSerial || line.slot !== undefined || (question?.type === "number" && PRODUCT_CODE.test(line.dut));
   }
 
   /** Takes no more units and stops those that run, for the reason that a signal's name gives. */

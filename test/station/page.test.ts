@@ -103,6 +103,8 @@ test("by keyboard alone, no scan answers a prompt, and a lost station is shown u
 
   station.child.kill("SIGKILL");
   await page.waitForSelector("#offline:visible");
+  await scan("SN-0005");
+  await shows("#trouble", "The scan was not confirmed");
   const args = ["station", "plan.json", "--sim", "--port", station.port, "--token", TOKEN];
   startBenchseq(args, { cwd: station.cwd });
   await page.waitForSelector("#head-0 >> text=READY");

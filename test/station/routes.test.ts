@@ -8,8 +8,17 @@ import { LED, servedStation, stationFiles, TOKEN } from "./support.js";
 
 const RACK = stationFiles({ rack: true, steps: [ON, LED] });
 
-test("a program starts, answers and stops units, and gets 409 for what does not fit the state", async () => {
-  const { call, state, child, exited, link } = await servedStation(RACK);
+// One station serves all three, since starting it costs more than they do.
+test("the routes keep strangers out, let a program drive a rack, and always have room for a Stop", async () => {
+  const station = await servedStation(RACK);
+  await refusesStrangers(station);
+  await obeysAProgram(station);
+  await makesRoomForAStop(station);
+  station.child.kill("SIGTERM");
+  expect((await station.exited).code).toBe(process.platform === "win32" ? null : 0);
+}, 120_000);
+
+async function obeysAProgram({ call, state, link }) {
   const status = async (action, body) => (await call(`/api/${action}`, body)).status;
   const slotOnce = (index, wanted) =>
     eventually(async () => (await state()).slots.find((slot, at) => at === index && slot.state === wanted));
@@ -40,12 +49,9 @@ test("a program starts, answers and stops units, and gets 409 for what does not 
   expect(await slotOnce(0, "idle")).toMatchObject({ dut: "SN-0001", verdict: "pass" });
   expect(await status("stop", {})).toBe(200);
   expect(await slotOnce(1, "idle")).toMatchObject({ dut: "SN-0002", verdict: "aborted" });
-  child.kill("SIGTERM");
-  expect((await exited).code).toBe(process.platform === "win32" ? null : 0);
-});
+}
 
-test("without the token, the right Host and Origin, or with too large a body, nothing is shown or started", async () => {
-  const { call, state, cwd, port } = await servedStation(RACK);
+async function refusesStrangers({ call, state, cwd, port }) {
   const unit = { dut: "SN-0001", slot: "A" };
   const routes = [
     ...["/", "/station.js", "/view", "/api/state", "/pictures/1", "/reports/1"].map((path) => [path, undefined]),
@@ -71,10 +77,9 @@ test("without the token, the right Host and Origin, or with too large a body, no
 
   const second = await benchseq(["station", "plan.json", "--sim", "--port", port], { cwd });
   expect([second.code, second.stderr]).toEqual([2, expect.stringContaining("is in use")]);
-});
+}
 
-test("connections that stall make room for a Stop", async () => {
-  const { call, state, port } = await servedStation(RACK);
+async function makesRoomForAStop({ call, state, port }) {
   await call("/api/start", { dut: "SN-0001", slot: "A" });
   let closed = 0;
   for (let count = 0; count < 300; count++) {
@@ -88,4 +93,4 @@ test("connections that stall make room for a Stop", async () => {
   }
   expect((await call("/api/stop", { slot: "A" })).status).toBe(200);
   await eventually(async () => (await state()).slots[0].verdict === "aborted" && closed >= 300 - 256);
-});
+}

@@ -103,11 +103,13 @@ test("a rack's slots start, fail, stop and are loaded again by themselves", asyn
   expect(results[0]).toMatchObject({ reason: containing("stopped by the operator"), outputsOff: true });
 });
 
-test("a stop drops the rest of that slot's list", async () => {
+test("a stop drops the rest of that slot's list, and the stopped unit may be listed again", async () => {
   const { station, scan, verdicts, messages } = await openStation({ ...ASKING, rack: true });
-  await scan(["A SN-0001", "A SN-0002", "stop A"], true);
+  await scan(["A SN-0001", "A SN-0002", "stop A", "A SN-0001"], true);
+  await eventually(() => verdicts().length === 1 && station.prompts.in("A"));
+  station.abort("SIGTERM");
   await station.close();
-  expect(verdicts()).toEqual(["A SN-0001 aborted"]);
+  expect(verdicts()).toEqual(["A SN-0001 aborted", "A SN-0001 aborted"]);
   expect(messages).toContainEqual(containing("from SN-0002 on"));
 });
 
@@ -120,18 +122,21 @@ test('a prompt that expects the word "yes" takes "Y" for it', async () => {
   expect(verdicts()).toEqual(["SN-0001 pass", "SN-0001 fail"]);
 });
 
-test.each(["yes", true])("a text answer that a later check compares with %j may be any word for yes", async (equals) => {
-  const steps = [
-    { do: "prompt", text: "Green?", as: "green" },
-    { do: "check", value: `\${green}`, equals },
-  ];
-  const { scan, answer, results } = await openStation({ steps });
-  for (const typed of ["Y", "n", "yellow"]) {
-    await scan(["SN-0001"]);
-    await answer(typed);
-  }
-  expect(results.map(({ verdict }) => verdict)).toEqual(["pass", "fail", "fail"]);
-});
+test.each(["yes", true])(
+  "a text answer that a later check compares with %j may be any word for yes",
+  async (equals) => {
+    const steps = [
+      { do: "prompt", text: "Green?", as: "green" },
+      { do: "check", value: `\${green}`, equals },
+    ];
+    const { scan, answer, results } = await openStation({ steps });
+    for (const typed of ["Y", "n", "yellow"]) {
+      await scan(["SN-0001"]);
+      await answer(typed);
+    }
+    expect(results.map(({ verdict }) => verdict)).toEqual(["pass", "fail", "fail"]);
+  },
+);
 
 test("an answer reaches only the question that it names, and only if it can be read", async () => {
   const { station, scan, asked, slot, answer, verdicts } = await openStation({ steps: [ON, LED, LED] });
@@ -151,12 +156,39 @@ test.each([
   [undefined, { as: "lot" }, ["SN-0001", "sn-0777"], ["L-77", "0777"]],
   [".+", { type: "yesNo" }, ["SN-0777"], ["y", "yeah"]],
   ["[\\w-]+", { unit: "mm" }, ["20270777"], ["8", "8,01"]],
+  ["SN-\\d{4}", { unit: "mm" }, ["4006381333931"], ["8", "12000"]],
 ])("with the pattern %s, a prompt %j tells scans from answers", async (pattern, keys, scans, answers) => {
   const steps = [{ do: "prompt", text: "Well?", ...keys }];
   const { station, scan, asked } = await openStation({ steps, plan: { dut: pattern && { pattern } } });
   await scan(["SN-0001"]);
   const { id } = await asked();
   expect([...scans, ...answers].filter((line) => station.isScan(line, id))).toEqual(scans);
+});
+
+test.each([
+  [{ unit: "mm" }, ["1", "1 U7", "2 0042"], ["1 mm", "2 MM", "1,5"]],
+  [{ as: "remark" }, ["2 U7"], ["2 dents"]],
+])(
+  "with slots called 1 and 2, a prompt %j takes its answers and starts no unit with them",
+  async (keys, scans, answers) => {
+    const { station, scan, asked } = await openStation({
+      rack: true,
+      steps: [{ do: "prompt", text: "Well?", ...keys }],
+      plan: { dut: undefined },
+      bench: { slots: { 1: { psu: "psu1" }, 2: { psu: "psu2" } } },
+    });
+    await scan(["1 SN-0001"]);
+    const { id } = await asked("1");
+    expect([...scans, ...answers].filter((line) => station.isScan(line, id))).toEqual(scans);
+  },
+);
+
+test("a label that is running elsewhere takes the slot's last verdict off the screen", async () => {
+  const { scan, answer, slot } = await openStation({ ...ASKING, rack: true });
+  await scan(["A SN-0001", "B SN-0002"]);
+  await answer("y", "B");
+  await scan(["B SN-0001"]);
+  expect(wordFor(slot("B"))).toBe("READY");
 });
 
 test("a prompt's timeout waits until it is shown", async () => {

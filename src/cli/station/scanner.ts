@@ -3,7 +3,7 @@ import { PassThrough } from "node:stream";
 import { setImmediate } from "node:timers/promises";
 import { trimSerial } from "../../core/serial-number.js";
 import { printable } from "../../core/text.js";
-import type { OpenPrompt } from "../../station/prompts.js";
+import { fits, type OpenPrompt } from "../../station/prompts.js";
 import { onlyRefusal, type Station } from "../../station/station.js";
 import type { Output } from "../output.js";
 import { questionLine, TYPE_AHEAD_MS } from "../run/keyboard.js";
@@ -34,12 +34,17 @@ export class Scanner {
   readonly #station: Station;
   readonly #options: ScannerOptions;
   readonly #lines: Interface;
+  readonly #announced = new WeakSet<OpenPrompt>();
   #closed = false;
   /** The slot that the next serial number is for. */
   #slot: string | undefined;
   /** The question that has its turn, and whether it can be seen yet. */
   #turn: { prompt: OpenPrompt; shown: boolean } | undefined;
   #lastLineAt = -Infinity;
+  /** The line that is being typed was begun before the question that is shown now. */
+  #begunEarlier = false;
+  /** The line that named the slot could as well have been meant as an answer. */
+  #slotInDoubt = false;
 
   constructor(station: Station, options: ScannerOptions) {
     const { input, kind, say, redraw, interrupt } = options;
@@ -61,15 +66,16 @@ export class Scanner {
       // It must work after Ctrl-D too, when readline has stopped.
       if (kind === "live" && bytes.includes(CTRL_C)) interrupt();
       if (!this.#closed) keys.write(bytes);
+      if (this.#lines.line === "") this.#begunEarlier = false;
       if (kind === "live") redraw();
     });
-    if (kind !== "list") station.watch({ changed: () => this.#nextTurn() });
+    station.watch({ changed: () => (kind === "list" ? this.#announce() : this.#nextTurn()) });
   }
 
   /** The question or the scan field, with what has been typed. */
   lines(output: Output): string[] {
     if (this.#options.kind !== "live" || this.#closed) return [];
-    const prompt = this.#turn?.shown && this.#slot === undefined ? this.#turn.prompt : undefined;
+    const prompt = this.#turn?.shown && (this.#slot === undefined || this.#slotInDoubt) ? this.#turn.prompt : undefined;
     const typed = `> ${printable(this.#lines.line).slice(6 - output.columns)}_`;
     if (!prompt) return [this.#invitation(), typed];
     const question = wrapped(questionLine(prompt.question), output, "yellow", MOST_QUESTION_LINES);
@@ -95,18 +101,32 @@ export class Scanner {
     this.#lastLineAt = performance.now();
     if (isLineEnd) return;
     const prompt = this.#turn?.shown ? this.#turn.prompt : undefined;
-    if (text.startsWith("=") && prompt) this.#answer(prompt, trimSerial(text.slice(1)));
-    else if (!prompt || this.#slot !== undefined) this.#scan(text);
-    else if (!this.#station.isScan(text, prompt.id)) this.#answer(prompt, text);
-    else {
-      if (prompt.question.accepts(text) && !/^stop\b/i.test(text))
-        this.#options.say(`${text} was taken for a scan. To answer with it, type: =${text}`);
+    if (prompt) this.#readBeside(prompt, text);
+    else this.#scan(text);
+    this.#begunEarlier = false;
+  }
+
+  /** A line that comes while a question is shown. */
+  #readBeside(prompt: OpenPrompt, text: string): void {
+    const { say } = this.#options;
+    const mayAnswer = fits(prompt.question, text);
+    if (text.startsWith("=")) this.#answer(prompt, trimSerial(text.slice(1)));
+    else if (this.#slot !== undefined && !this.#slotInDoubt) this.#scan(text);
+    else if (this.#station.isScan(text, prompt.id)) {
+      if (mayAnswer && !/^stop\b/i.test(text)) say(`${text} was taken for a scan. To answer with it, type: =${text}`);
       this.#scan(text);
+      this.#slotInDoubt = mayAnswer;
+    } else if (this.#slot === undefined) this.#answer(prompt, text);
+    else {
+      // It may be a second try at the answer, which must not power a slot, or a label, which must not be judged.
+      this.#slot = undefined;
+      if (text !== "") say(`${text} could be an answer or a unit, so nothing was done. Answer, or type: SLOT SERIAL`);
     }
   }
 
   #scan(text: string): void {
     const { kind } = this.#options;
+    this.#slotInDoubt = false;
     const { slot, done } = this.#station.scan(text, this.#slot, kind === "list");
     // Enter takes a slot back that was named by mistake.
     this.#slot = text === "" && kind !== "list" ? undefined : slot;
@@ -116,10 +136,21 @@ export class Scanner {
   #answer({ id }: OpenPrompt, answer: string): void {
     this.#slot = undefined;
     try {
+      if (this.#begunEarlier) this.#station.prompts.doubt(id, "That was typed before this question. Answer it again.");
       this.#station.prompts.answer(id, answer);
     } catch (error) {
       onlyRefusal(error);
       if (this.#options.kind === "terminal") this.#options.say((error as Error).message);
+    }
+  }
+
+  /** With no terminal to take turns on, a timeout must not wait for a browser that may never come. */
+  #announce(): void {
+    for (const prompt of this.#station.prompts.all) {
+      if (this.#announced.has(prompt)) continue;
+      this.#announced.add(prompt);
+      this.#options.say(`${questionLine(prompt.question)}  Answer on the page.`);
+      prompt.shown();
     }
   }
 
@@ -134,6 +165,7 @@ export class Scanner {
       await setImmediate();
       if (this.#turn !== turn) return;
       turn.shown = true;
+      this.#begunEarlier = this.#lines.line !== "";
       if (this.#options.kind === "terminal") this.#options.say(`${questionLine(prompt.question)} >`);
       this.#options.redraw();
       prompt.shown();

@@ -1,5 +1,12 @@
 import * as z from "zod";
-import { type AnswerTerms, isYesOrNo, PROMPT_TYPES, type PromptType, type ReadAnswer, readAnswer } from "../../core/answers.js";
+import {
+  type AnswerTerms,
+  isYesOrNo,
+  PROMPT_TYPES,
+  type PromptType,
+  type ReadAnswer,
+  readAnswer,
+} from "../../core/answers.js";
 import type { Value } from "../../core/channel.js";
 import { formatQuantity, writtenUnit } from "../../core/quantity.js";
 import { baseUnit } from "../../core/units.js";
@@ -46,7 +53,10 @@ export const prompt = defineStep({
     const input = expectsYesOrNo(given) ? { ...given, choices: ["yes", "no"] } : given;
     const { text, choices, as = null, timeout: timeoutMs } = input;
     if (input.default === undefined && !checker.around.canAsk) {
-      checker.lack([], 'Nobody is there to answer this prompt. Give it a "default", or run the plan in a terminal or a station with --port.');
+      checker.lack(
+        [],
+        'Nobody is there to answer this prompt. Give it a "default", or run the plan in a terminal or a station with --port.',
+      );
     }
     const type = input.type ?? typeOf(input, checker);
     const unit = type === "number" ? (input.unit ?? boundsOf(input).map(writtenUnit).find(Boolean)) : undefined;

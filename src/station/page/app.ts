@@ -63,7 +63,7 @@ export function stationApp(board: Board, give: (order: Order) => Promise<Outcome
     return context.html(readFileSync(join(record, REPORT_FILE), "utf8"));
   });
 
-  app.get("/api/state", (context) => context.json(board.state));
+  app.get("/api/state", (context) => context.json(board.show()));
   for (const [action, [schema, shape]] of Object.entries(BODIES)) {
     let underWay = 0;
     app.post(`/api/${action}`, async (context) => {

@@ -42,8 +42,21 @@ export class Board {
   #version = 0;
   #heardAt = realClock.now();
 
-  constructor(state: StationState) {
+  readonly #onShown: (prompt: string) => void;
+  #shown: string[] = [];
+
+  /** `onShown` hears once of each prompt that a browser or a program has fetched. */
+  constructor(state: StationState, onShown: (prompt: string) => void) {
     this.state = state;
+    this.#onShown = onShown;
+  }
+
+  /** The state, for somebody who is about to see it. */
+  show(): StationState {
+    const open = this.state.slots.flatMap(({ prompt }) => prompt?.id ?? []);
+    for (const id of open) if (!this.#shown.includes(id)) this.#onShown(id);
+    this.#shown = open;
+    return this.state;
   }
 
   /** True while the station itself stands still. */
@@ -76,7 +89,7 @@ export class Board {
 
   /** The parts that have changed `since` a version. `curves` are the tiles whose curves are unfolded. */
   async view(since: number, curves: readonly string[]): Promise<View> {
-    const { state } = this;
+    const state = this.show();
     const wanted: [string, Part][] = [];
     const want = (id: string, source: string, view: VNode, restMs = 0): number =>
       wanted.push([id, this.#part(id, source, view, restMs)]);

@@ -35,6 +35,7 @@ export async function servePage(station: Station, address: Address, say: (text: 
   }
   const feed = new Feed(station, worker);
   worker.on("message", async (message: FromPage) => {
+    if (message.kind === "shown") station.prompts.all.find(({ id }) => id === message.prompt)?.shown();
     if (message.kind === "order") feed.send({ ...(await obey(station, message.order)), order: message.number });
   });
   worker.on("error", (error) => say(`The operator's page has failed (${messageOf(error)}). Start the station again.`));
@@ -106,9 +107,8 @@ class Feed {
     if (this.#changed) {
       news.state = this.#station.state;
       const prompts = news.state.slots.flatMap(({ slot }) => this.#station.prompts.in(slot) ?? []);
-      for (const { id, question, shown } of prompts.filter((prompt) => !this.#prompts.has(prompt.id))) {
+      for (const { id, question } of prompts.filter((prompt) => !this.#prompts.has(prompt.id))) {
         if (question.image) news.pictures.push([id, question.image.bytes]);
-        shown();
       }
       this.#prompts = new Set(prompts.map(({ id }) => id));
     }

@@ -29,4 +29,5 @@ export interface News {
 export type FromPage =
   | { kind: "listening"; url: string; exposed: boolean }
   | { kind: "failed"; message: string }
+  | { kind: "shown"; prompt: string }
   | { kind: "order"; number: number; order: Order };

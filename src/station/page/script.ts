@@ -1,7 +1,9 @@
 /** Runs in the operator's browser. It polls, since open streams would use up the few connections that a Stop needs. */
 export const SCRIPT: string = `
 const POLL_MS = 100;
+const STOP = /^\\s*stop\\b/i;
 const LOST_AFTER_MS = 1500;
+const GIVE_UP_MS = 10000;
 const byId = (id) => document.getElementById(id);
 const scan = byId("scan");
 const invitation = byId("invitation").textContent;
@@ -27,12 +29,15 @@ function choose(slot) {
 async function post(action, body) {
   const trouble = byId("trouble");
   try {
-    const response = await fetch("/api/" + action, { method: "POST", body: JSON.stringify(body) });
+    // A scan that arrived minutes late would power a unit that nobody expects to start.
+    if (action === "scan" && !STOP.test(body.line) && !byId("offline").hidden) throw new Error("no contact");
+    const signal = action === "stop" ? undefined : AbortSignal.timeout(GIVE_UP_MS);
+    const response = await fetch("/api/" + action, { method: "POST", body: JSON.stringify(body), signal });
     if (![200, 400, 409].includes(response.status)) throw new Error(response.statusText);
     trouble.hidden = true;
     return await response.json();
   } catch (error) {
-    trouble.textContent = "! The " + action + " did not reach the station (" + error.message + "). Try again.";
+    trouble.textContent = "! The " + action + " was not confirmed by the station (" + error.message + "). Try again.";
     trouble.hidden = false;
     return {};
   }
@@ -42,7 +47,7 @@ function submitScan() {
   const line = scan.value;
   scan.value = "";
   scan.inputMode = "none";
-  if (/^\\s*stop\\b/i.test(line)) return post("scan", { line });
+  if (STOP.test(line)) return post("scan", { line });
   // A slot and its unit must arrive in their order.
   if (line.trim()) scanning = scanning.then(async () => choose((await post("scan", { line, slot: chosen })).slot));
 }

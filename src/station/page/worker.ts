@@ -11,7 +11,7 @@ import type { FromPage, News, Order, Outcome } from "./messages.js";
 const MOST_CONNECTIONS = 256;
 
 const port = parentPort as MessagePort;
-const board = new Board(workerData.state);
+const board = new Board(workerData.state, (prompt) => send({ kind: "shown", prompt }));
 const awaited = new Map<number, (outcome: Outcome) => void>();
 let orders = 0;
 
