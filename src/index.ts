@@ -1,6 +1,7 @@
 // The library. Whatever is exported here has to keep working in every later release.
 export { BenchseqError, type ErrorCode, type Problem } from "./core/errors.js";
 export { resumeRuns, runPlan, runRack } from "./library.js";
+export type { FinishedRun, Question, RunResult } from "./library-types.js";
 export type { NotifyFormat, NotifyTarget } from "./notify/targets.js";
 export {
   type CheckResult,
@@ -20,8 +21,7 @@ export {
   type Watch,
 } from "./plan/define-plan.js";
 export type { JournalEvent, Verdict } from "./record/events.js";
-export type { FinishedRun, RunResult } from "./record/result.js";
-export type { CommonOptions, Question, RackOptions, RunOptions } from "./run/options.js";
+export type { CommonOptions, RackOptions, RunOptions } from "./run/options.js";
 
 declare global {
   // Lets a plan compile with neither Node's types nor a browser's. It merges with either.

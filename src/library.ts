@@ -4,12 +4,12 @@ import * as z from "zod";
 import { invalidInput } from "./core/errors.js";
 import { value } from "./input/fields.js";
 import { check } from "./input/validate.js";
+import type { FinishedRun } from "./library-types.js";
 import { NOTIFY_FORMATS } from "./notify/targets.js";
 import { VERDICTS } from "./record/events.js";
-import type { FinishedRun } from "./record/result.js";
 import { executeRun } from "./run/execute.js";
 import type { CommonOptions, RackOptions, RunOptions } from "./run/options.js";
-import { prepareRun } from "./run/prepare.js";
+import { type PreparedRun, prepareRun } from "./run/prepare.js";
 import { prepareResume } from "./run/resume/prepare-resume.js";
 
 /** A schema for each option, so that the compiler notices one that is left out. */
@@ -63,24 +63,40 @@ function checkArguments(schema: z.ZodType, given: object): void {
   if (!result.ok) throw invalidInput(result.flaws.map(({ message }) => ({ message })));
 }
 
+/** A missing figure becomes NaN, which passes no comparison. Null would count as zero. */
+async function execute(prepared: PreparedRun): Promise<FinishedRun[]> {
+  return (await executeRun(prepared)).map((run) => ({
+    ...run,
+    statistics: mapValues(run.statistics, (channel) => ({ ...channel, mean: channel.mean ?? Number.NaN })),
+    energy: mapValues(run.energy, ({ ampHours, wattHours }) => ({
+      ampHours: ampHours ?? Number.NaN,
+      wattHours: wattHours ?? Number.NaN,
+    })),
+  }));
+}
+
+function mapValues<From, To>(object: Record<string, From>, change: (value: From) => To): Record<string, To> {
+  return Object.fromEntries(Object.entries(object).map(([key, inner]) => [key, change(inner)]));
+}
+
 /**
  * Runs a plan on one unit, and resolves with its result whatever the verdict. It rejects with a `BenchseqError` only
  * if the run could not start.
  */
 export async function runPlan(options: RunOptions): Promise<FinishedRun> {
   checkArguments(runCall, { options });
-  const [result] = await executeRun(await prepareRun(options));
+  const [result] = await execute(await prepareRun(options));
   return result as FinishedRun;
 }
 
 /** As `runPlan`, on several slots of a rack at once. The results are in the order of `slots`. */
 export async function runRack(options: RackOptions): Promise<FinishedRun[]> {
   checkArguments(rackCall, { options });
-  return executeRun(await prepareRun(options));
+  return execute(await prepareRun(options));
 }
 
 /** Continues the runs of these record folders: one, or several of one rack. Each gets a new record. */
 export async function resumeRuns(records: readonly string[], options: CommonOptions = {}): Promise<FinishedRun[]> {
   checkArguments(resumeCall, { records, options });
-  return executeRun(await prepareResume(records, options));
+  return execute(await prepareResume(records, options));
 }

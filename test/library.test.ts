@@ -33,6 +33,32 @@ test("the program in the docs runs a plan and reads the result, or says why it c
   expect(bad.stderr).toMatch(/^Not started \(INVALID_INPUT\): .*blower\.json:\d+:\d+ .*ceiling/);
 });
 
+test("a program for the first release compiles, and a figure without readings passes none of its comparisons", async () => {
+  const steps = [
+    { do: "set", device: "psu", voltage: "5 V", current: "1 A", output: true },
+    { do: "dwell", for: "1 h" },
+  ];
+  const compilerOptions = { strict: true, noEmit: true, target: "es2022", module: "preserve", types: [] };
+  const cwd = project({
+    "plan.json": { devices: { psu: "supply" }, sample: "off", steps },
+    "tsconfig.json": { compilerOptions, files: ["program.ts"] },
+    "program.ts": `import { type Question, type RunResult, runPlan, type SupplyReading } from "benchseq";
+const line = (run: RunResult) => run.energy.psu.ampHours.toFixed(3) + run.statistics["psu.current"].mean.toFixed(3);
+const ask = async (question: Question) => question.default ?? "";
+await ask({ text: "Ready?", default: undefined, wantsAnswer: false, slot: null, signal: new AbortController().signal });
+const idle: SupplyReading = { voltage: 0, current: 0, power: 0, voltageSet: 0, currentSet: 0, output: false, mode: "OFF" };
+line(await runPlan({ plan: "plan.json", ask }));`,
+  });
+  const tsc = join(ROOT, "node_modules/typescript/bin/tsc");
+  expect(await start(process.execPath, [tsc], { cwd }).exited).toMatchObject({ code: 0, stdout: "" });
+
+  const bench = join(cwd, "sequences/bench.json");
+  const { record, ...result } = await runPlan({ plan: join(cwd, "plan.json"), bench, sim: true, out: cwd });
+  expect(result.energy.psu).toEqual({ ampHours: Number.NaN, wattHours: Number.NaN });
+  expect(result.statistics["psu.current"].mean).toBeNaN();
+  expect(JSON.parse(JSON.stringify(result))).toEqual(JSON.parse(readFileSync(join(record, "result.json"), "utf8")));
+});
+
 test("it exports five values, and the docs name every export", () => {
   expect(Object.keys(library).sort()).toEqual(["BenchseqError", "definePlan", "resumeRuns", "runPlan", "runRack"]);
   const lists = [...readFileSync(join(ROOT, "dist/index.d.ts"), "utf8").matchAll(/^export (.*) from /gm)];

@@ -32,7 +32,7 @@ interface Totals {
 }
 
 /** Values are in base units. One that the instrument could not give is NaN, which passes no check. */
-export interface SupplyReading extends Totals {
+export interface SupplyReading extends Partial<Totals> {
   voltage: number;
   current: number;
   power: number;
@@ -61,7 +61,7 @@ export interface LoadReading extends Totals {
 
 interface Readings {
   console: Record<never, never>;
-  supply: SupplyReading;
+  supply: SupplyReading & Totals;
   pressure: { pressure: number };
   sensor: Record<string, number>;
   load: LoadReading;
@@ -153,7 +153,7 @@ interface Powered<D extends Devices> {
   zero(): Promise<void>;
 }
 
-export interface Supply<D extends Devices = Devices> extends Sensor<D, SupplyReading>, Powered<D> {
+export interface Supply<D extends Devices = Devices> extends Sensor<D, Readings["supply"]>, Powered<D> {
   /** Off comes first and on comes last. Everything is read back. */
   set(values: Levels & { output?: boolean }): Promise<void>;
   /** Moves a set point with the clock. With `step`, every stair is written. */
