@@ -4,9 +4,7 @@ import { messageOf } from "../../core/errors.js";
 import { packageFile } from "../../core/package.js";
 import type { FromChild, FromSandbox, ToChild } from "./messages.js";
 
-/** A process costs several times the memory of a thread, so only this many scripts get one each. */
-const MOST_ALONE = 4;
-/** The rest of a large rack share these. */
+/** A process costs several times the memory of a thread, so a rack's scripts after the first share these. */
 const MOST_SHARED = 3;
 
 const processes = new Set<SandboxProcess>();
@@ -23,7 +21,7 @@ export class SandboxProcess {
     const all = [...processes].sort((a, b) => a.#scripts.size - b.#scripts.size);
     const shared = all.filter((each) => each.shared);
     if (all[0] && all[0].#scripts.size === 0) return all[0];
-    if (all.length - shared.length < MOST_ALONE) return new SandboxProcess(false);
+    if (all.length === shared.length) return new SandboxProcess(false);
     return shared[0] && shared.length >= MOST_SHARED ? shared[0] : new SandboxProcess(true);
   }
 
