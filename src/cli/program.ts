@@ -1,4 +1,3 @@
-import { setFlagsFromString } from "node:v8";
 import { Command, CommanderError } from "commander";
 import { BenchseqError } from "../core/errors.js";
 import { isFetchParser } from "../core/fetch-parser.js";
@@ -18,7 +17,7 @@ import { expandWildcards } from "./wildcards.js";
 
 // By default V8 lets garbage pile up to several times what is in use, which is much for a small bench computer.
 // Set at once, the flag would add a full collection to start-up.
-setTimeout(() => setFlagsFromString("--heap-growing-percent=20"), 1000).unref();
+setTimeout(async () => (await import("node:v8")).setFlagsFromString("--heap-growing-percent=20"), 1000).unref();
 
 const program = new Command("benchseq")
   .description("Runs test plans on serial bench instruments, and leaves a record that QA can file.")

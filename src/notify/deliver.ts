@@ -1,14 +1,10 @@
 import type { IncomingMessage } from "node:http";
-import { request as httpsRequest } from "node:https";
 import { createRequire } from "node:module";
 import { type Clock, sleep, within } from "../core/clock.js";
 import { formatDuration } from "../core/duration.js";
 import { systemCode } from "../core/errors.js";
 import { VERSION } from "../core/package.js";
 import type { Payload } from "./formats.js";
-
-// On Node 22 an import would start the parser of `fetch`, which ends a process whose address space is limited.
-const { request: httpRequest }: typeof import("node:http") = createRequire(import.meta.url)("node:http");
 
 const TIMEOUT_MS = 5000;
 /** The wait before each retry. A server can ask for a longer one, up to the limit. */
@@ -51,7 +47,10 @@ async function attempt(url: string, payload: Payload, clock: Clock): Promise<Fai
 
 /** Not `fetch`, which refuses a URL with a password in it and keeps its connections open. */
 function send(url: URL, payload: Payload, signal: AbortSignal): Promise<IncomingMessage> {
-  const request = url.protocol === "https:" ? httpsRequest : httpRequest;
+  // On Node 22 an import would start the parser of `fetch`, which ends a process whose address space is limited.
+  const { request }: typeof import("node:http") = createRequire(import.meta.url)(
+    url.protocol === "https:" ? "node:https" : "node:http",
+  );
   const headers = { ...payload.headers, "user-agent": `benchseq/${VERSION}` };
   return new Promise((resolve, reject) => {
     request(url, { method: "POST", headers, signal, agent: false }, resolve).on("error", reject).end(payload.body);
