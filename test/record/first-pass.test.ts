@@ -4,6 +4,7 @@ import { expect, test } from "vitest";
 import { Catalogue } from "../../src/record/catalogue.js";
 import { selectRuns } from "../../src/record/selection.js";
 import { check, end, journal, lines, sealed, start } from "../report/journal.js";
+import { benchseq } from "../support/cli.js";
 import { scratch } from "../support/files.js";
 
 const FAILED = check(1, 11);
@@ -43,6 +44,11 @@ test("the failures of a growing journal are counted once each", async () => {
   const { root, select } = await listed([day(1), FAILED]);
   appendFileSync(join(root, "0/journal.jsonl"), lines([PASSED, FAILED]));
   for (const { runs } of await Promise.all([select(), select()])) expect(runs).toMatchObject([{ failedChecks: 2 }]);
+});
+
+test("a run that goes on after a failed check is listed as FAILING", async () => {
+  const { root } = await listed([day(1), FAILED]);
+  expect((await benchseq(["runs", root])).stdout).toContain("FAILING (1 check failed)");
 });
 
 test("case, spaces and a scanner's control characters do not make another unit", async () => {
