@@ -16,17 +16,28 @@ export class Witnesses {
   }
 
   /** One that keeps changing, as a set point does in a ramp, gives the middle of its last three by `size`. */
-  async steady<T>(key: string, read: () => Promise<T>, size: (value: T) => number = Number): Promise<T> {
+  async steady<T>(
+    key: string,
+    read: () => Promise<T>,
+    size: (value: T) => number = Number,
+  ): Promise<{ value: T; agreed: boolean }> {
     const seen: T[] = [];
     while (seen.length < MOST_READS) {
       const value = await read();
-      const agrees = this.#known.get(key) === value;
+      const agreed = this.#known.get(key) === value;
       this.#known.set(key, value);
-      if (agrees) return value;
+      if (agreed) return { value, agreed };
       seen.push(value);
     }
-    return seen.slice(-3).sort((a, b) => size(a) - size(b))[1] as T;
+    return { value: seen.slice(-3).sort((a, b) => size(a) - size(b))[1] as T, agreed: false };
   }
+}
+
+/** What a unit calls itself, heard twice running. */
+export async function heardIdentity(name: string, model: string, ask: () => Promise<string>): Promise<string> {
+  const { value, agreed } = await new Witnesses().steady("identity", ask);
+  if (agreed) return value;
+  throw new Unrecognised({ name }, model, `gives another name each time, such as ${quote(value)}`);
 }
 
 /** The error for an identity that is not `model`'s. Only one that is heard again and again shows a stranger. */

@@ -4,7 +4,7 @@ import type { Ratio } from "../record/yield.js";
 import { deviationOf, meanOf } from "./capability.js";
 import { finalYield, firstPassYield, type Unit } from "./units.js";
 
-export const FACTORS = ["station", "slot", "operator"] as const;
+const FACTORS = ["station", "slot", "operator"] as const;
 export type Factor = (typeof FACTORS)[number];
 
 const FEWEST_IN_GROUP = 3;

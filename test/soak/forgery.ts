@@ -40,6 +40,7 @@ export function forgeryIn(sent, reply, request, text) {
   if (text === "dpm" && textOf(reply).startsWith(":"))
     return dpmLines(sent).some((line) => line !== dpmLines(reply)[0]) ? "value" : "none";
   if (text === undefined || text === "dpm") return passesCrcByChance(sent, reply) ? "beyond" : "none";
+  if (asked.startsWith("*IDN?")) return textOf(sent).includes(textOf(reply)) ? "none" : "value";
   const forged =
     text === "korad"
       ? forgesKorad(sent, reply, request)

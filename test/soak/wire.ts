@@ -56,7 +56,9 @@ export function dirtyWire(clean, { clock, dice, faults, see, text }) {
       freeAt = at + pauseMs;
       deliver(sent.slice(0, cutAt), at + overtakenMs);
       deliver(sent.slice(cutAt), freeAt + overtakenMs);
-      if (repeatedMs) deliver([...reply], freeAt + repeatedMs);
+      // A repeat does not fall into the pause of a later frame, which would be damage to that one.
+      const repeat = () => clock.now() >= freeAt && deliver([...reply], clock.now());
+      if (repeatedMs) clock.at(freeAt + repeatedMs, repeat);
     }
     const connection = await clean({ data: pass, closed: (why) => open && listener.closed(why) });
     return {

@@ -2,7 +2,7 @@
 import type { Ticket } from "../../bus/station.js";
 import type { DriverContext, Identity, Levels, Reading, Supply, SupplyModel } from "../../instruments/instrument.js";
 import { modeOf, powerOf, supplyChannels } from "../../instruments/supply.js";
-import { misnamed, Witnesses } from "../../instruments/witnesses.js";
+import { heardIdentity, misnamed, Witnesses } from "../../instruments/witnesses.js";
 import { type Request, unanswered } from "../../protocol/request.js";
 import { IDENTITY, numberQuery, statusQuery } from "./protocol.js";
 
@@ -74,7 +74,7 @@ class Korad implements Supply {
     const { name, station } = this.#context;
     const { name: model, rating } = this.#model;
     this.#witnesses.forget();
-    const identity = await this.#steady(IDENTITY, ticket);
+    const identity = await heardIdentity(name, model, () => station.send(IDENTITY, ticket));
     const found = modelCalled(identity);
     // Rebadges with one rating are one supply.
     if (!found || found.rating.voltage !== rating.voltage || found.rating.current !== rating.current) {
@@ -123,7 +123,8 @@ class Korad implements Supply {
     return this.#context.station.send(unanswered(command, this.#restMs), ticket);
   }
 
-  #steady<T>(request: Request<T>, ticket: Ticket): Promise<T> {
-    return this.#witnesses.steady(request.bytes.join(), () => this.#context.station.send(request, ticket));
+  async #steady<T>(request: Request<T>, ticket: Ticket): Promise<T> {
+    const read = (): Promise<T> => this.#context.station.send(request, ticket);
+    return (await this.#witnesses.steady(request.bytes.join(), read)).value;
   }
 }

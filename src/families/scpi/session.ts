@@ -2,13 +2,13 @@
 import type { Station, Ticket } from "../../bus/station.js";
 import { BenchseqError } from "../../core/errors.js";
 import type { DriverContext, Identity, Wiring } from "../../instruments/instrument.js";
-import { misnamed, Witnesses } from "../../instruments/witnesses.js";
+import { heardIdentity, misnamed, Witnesses } from "../../instruments/witnesses.js";
 import { type Request, unanswered } from "../../protocol/request.js";
 import { foldWord, identityQuery, isNamed, numberIn, query, readIdentity } from "./protocol.js";
 import type { CommonTerms, Query, Question } from "./terms.js";
 
 /** SCPI writes an overload as 9.9E37, and "no data" as 9.91E37. */
-export const OVERLOAD = 9e37;
+const OVERLOAD = 9e37;
 
 const FLAGS = new Map(Object.entries({ 1: true, ON: true, YES: true, 0: false, OFF: false, NO: false }));
 
@@ -73,7 +73,7 @@ export class Session {
     this.#witnesses.forget();
     this.#setPoints.forget();
     this.#unit.remote = false;
-    const identity = await this.#witnesses.steady("identity", ask);
+    const identity = await heardIdentity(name, model, ask);
     if (!isNamed(identity, names)) throw await misnamed(name, model, identity, ask);
     const { serial, firmware = null } = readIdentity(identity);
     return { firmware, modelConfirmed: true, details: serial && serial !== "0" ? { "Serial number": serial } : {} };
@@ -208,8 +208,12 @@ export class Session {
     const read = (): Promise<string> =>
       this.#ask(text, `${use}${field}`, (line) => valueIn(line) !== undefined, ticket);
     const witnesses = use === "setPoint" ? this.#setPoints : this.#witnesses;
-    const line = await (use === "measured" ? read() : witnesses.steady(text, read, (each) => Number(valueIn(each))));
-    replies?.set(text, line);
+    const { value: line, agreed } =
+      use === "measured"
+        ? { value: await read(), agreed: true }
+        : await witnesses.steady(text, read, (each) => Number(valueIn(each)));
+    // Nothing vouches for the other fields of a line that kept changing.
+    if (agreed) replies?.set(text, line);
     return valueIn(line) as T;
   }
 }
