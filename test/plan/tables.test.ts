@@ -46,6 +46,13 @@ test.each([
   expect(await problemsOf(json([point]))).toEqual([expect.stringContaining(message)]);
 });
 
+test("a script's envelope is looked for only if it plots", async () => {
+  const own = 'const drawing = { envelope: "outline.svg" }; await test.note(drawing.envelope);';
+  expect(await problemsOf(script(own))).toEqual([]);
+  const plotted = 'await test.point("Load", { x: 1, y: 1, envelope: "none.csv" });';
+  expect(await problemsOf(script(plotted))).toEqual([expect.stringContaining('Cannot read "none.csv"')]);
+});
+
 test("every row of a long table is held against the ceilings", async () => {
   const rows = Array.from({ length: 10_500 }, (_, row) => (row === 10_303 ? 16 : row / 1000));
   const files = { ...sweep({}, [SET]), "limits.csv": ["input (V)", ...rows].join("\n") };

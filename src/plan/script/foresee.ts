@@ -22,6 +22,8 @@ export function foreseenSteps(script: Bundle): Foreseen[] {
       const where = locate(script, match.index);
       return where ? [{ step: step(match.slice(1), match.index), where }] : [];
     });
+  // Otherwise an "envelope" is the script's own data.
+  const plots = /\bpoint\(/.test(script.code);
   return [
     ...found(String.raw`\b(\w+)\.play\(\s*(?:\{\s*table: )?${KNOWN}([^;]*);`, ([device, table = "", rest = ""]) => ({
       do: "play",
@@ -38,7 +40,7 @@ export function foreseenSteps(script: Bundle): Foreseen[] {
       x: 0,
       y: 0,
       envelope: written(envelope),
-    })),
+    })).filter(() => plots),
     ...found(String.raw`\.sweep\([^{()]*\{(?=([^{}]*\bby: [^{}]*\}))`, ([range = ""], offset) =>
       rangeAt(script.code, offset, range),
     ),
