@@ -1,4 +1,5 @@
 import { roundTo } from "../../core/decimal.js";
+import type { LoadLevel } from "../../instruments/instrument.js";
 import type { AnyLevels, LevelModel } from "../../instruments/levels.js";
 import { levelDecimals } from "../../instruments/levels.js";
 import { LOAD_LEVELS } from "../../instruments/load.js";
@@ -55,4 +56,8 @@ export function stairsOf({ rows, ramps }: Play, model: LevelModel, stairMs: numb
     }
   }
   return stairs;
+}
+
+export function changedLevels(sent: AnyLevels, wanted: AnyLevels): AnyLevels {
+  return Object.fromEntries(Object.entries(wanted).filter(([level, value]) => sent[level as LoadLevel] !== value));
 }
