@@ -1,7 +1,7 @@
 import { Cancellation, cancelledError } from "../../core/cancellation.js";
 import { sleep, sleepUntil } from "../../core/clock.js";
 import { BenchseqError, formatLocation, hasCode } from "../../core/errors.js";
-import type { CheckAnswer, Command, CommandOf, OnFail, Watch } from "../../plan/command.js";
+import type { CheckAnswer, CommandOf, OnFail, Watch } from "../../plan/command.js";
 import type { Answer, PlanHost, Step } from "../../plan/plan.js";
 import { type RunContext, stopFor } from "../context.js";
 import type { Device } from "../devices/device.js";
@@ -10,6 +10,7 @@ import type { Spans } from "../judging/spans.js";
 import { LevelControl } from "../outputs/level-control.js";
 import { RelayControl } from "../outputs/relay-control.js";
 import { SupplyControl } from "../outputs/supply-control.js";
+import { JUDGING, PASSIVE } from "../step-kinds.js";
 import type { Changes } from "../time/changes.js";
 import type { WarmUp } from "../time/warm-up.js";
 import type { Consoles } from "./ask.js";
@@ -22,6 +23,7 @@ import { type PlayOutcome, play } from "./play.js";
 import { type Ask, prompt } from "./prompt.js";
 import { ramp, rampDurationMs } from "./ramp.js";
 import { ReadBacks } from "./read-backs.js";
+import { zero } from "./zero.js";
 
 /** Steps that take no time would starve the bus and the signals, so after this many the event loop gets a turn. */
 const STEPS_PER_TURN = 50;
@@ -29,29 +31,6 @@ const STEPS_PER_TURN = 50;
 /** In virtual time such steps are free. After this many in a row they cost what they really would, so timeouts can fire. */
 const FREE_STEPS = 10_000;
 const TURN_MS = 20;
-
-/** These change nothing on the bench, so the checks around them may share a reading. */
-const PASSIVE: ReadonlySet<Command["do"]> = new Set([
-  "check",
-  "judge",
-  "measure",
-  "point",
-  "read",
-  "note",
-  "enter",
-  "leave",
-]);
-
-const JUDGING: ReadonlySet<Command["do"]> = new Set([
-  "check",
-  "judge",
-  "measure",
-  "point",
-  "until",
-  "exec",
-  "ask",
-  "prompt",
-]);
 
 export interface Stage {
   run: RunContext;
@@ -193,7 +172,7 @@ export class Performer implements PlanHost {
         });
       }
       case "zero":
-        return this.#zero(this.#device(command.device));
+        return zero(run, this.#device(command.device), stop);
       case "exec":
         return this.#told(await exec(this.#errand(step), command), command.onFail);
       case "ask":
@@ -330,20 +309,6 @@ export class Performer implements PlanHost {
     for (const { link, monitor } of this.#stage.devices.values()) {
       if (link.failing) await monitor.fresh(this.cancellation);
     }
-  }
-
-  async #zero({ name, link, monitor, bound, control, totals }: Device): Promise<void> {
-    const { cancellation } = this;
-    if (control) {
-      totals?.zero();
-      // A resume goes on from the last reading on record.
-      return void (await monitor.fresh(cancellation));
-    }
-    const before = await monitor.fresh(cancellation);
-    await link.use({ priority: "command", cancellation }, async (ticket) => bound.driver.zero?.(ticket));
-    const after = await monitor.fresh(cancellation);
-    const text = `${name} read ${before.reading.pressure} Pa before zeroing, and ${after.reading.pressure} Pa after.`;
-    this.#stage.run.emit({ type: "note", from: "benchseq", text });
   }
 
   #errand(step: Step): Errand {

@@ -2,9 +2,7 @@ import type { Clock } from "../../core/clock.js";
 import { formatDuration } from "../../core/duration.js";
 import type { Command } from "../../plan/command.js";
 import type { Device } from "../devices/device.js";
-
-/** These are over once their device has been read back. */
-const READ_BACK: ReadonlySet<Command["do"]> = new Set(["set", "switch", "recall", "ramp"]);
+import { READ_BACK } from "../step-kinds.js";
 
 /** When the bench last changed, and so from when a reading shows it as it is now. */
 export class Changes {

@@ -1,6 +1,8 @@
 // How long a supply really stays at a level: from one step's last write to the next step's first.
+
 import { formatDuration } from "../../core/duration.js";
 import { formatQuantity } from "../../core/quantity.js";
+import { READING } from "../../engine/step-kinds.js";
 import { LOAD_LEVELS, LOAD_UNIT_OF } from "../../instruments/load.js";
 import type { Step } from "../../plan/plan.js";
 import type { Written } from "./driver-tap.js";
@@ -57,7 +59,7 @@ export class Holds {
       if (beganAt < hold.at || hold.by.step === step) continue;
       // These take as long as they take.
       if (command.do === "until" || command.do === "prompt") this.#holds.delete(device);
-      if (["check", "read", "measure", "point"].includes(command.do)) hold.reads = true;
+      if (READING.has(command.do)) hold.reads = true;
       hold.askedMs += overMs;
       if (command.do === "dwell" && overMs > (hold.dwell?.forMs ?? 0)) hold.dwell = { step, forMs: overMs };
     }

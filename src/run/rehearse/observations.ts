@@ -1,5 +1,6 @@
 import { tidy } from "../../core/decimal.js";
 import { describeFailure } from "../../engine/judging/judge.js";
+import { INFORMING } from "../../engine/step-kinds.js";
 import type { RampOutcome } from "../../engine/steps/ramp.js";
 import type { Levels } from "../../instruments/instrument.js";
 import { LEVELS } from "../../instruments/supply.js";
@@ -68,7 +69,7 @@ export class Observations {
     switch (event.type) {
       case "step":
         if (event.do !== "leave" && !event.step.startsWith("cleanup")) this.lastStep = event;
-        if (["read", "check", "measure", "point", "until", "exec", "ask"].includes(event.do)) this.toldOfLoad = true;
+        if (INFORMING.has(event.do)) this.toldOfLoad = true;
         if (event.do === "ramp") this.#ramping.set(event.id, event);
         break;
       case "done": {

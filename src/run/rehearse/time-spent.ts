@@ -1,10 +1,11 @@
+import { READ_BACK } from "../../engine/step-kinds.js";
 import type { JournalEvent, StepEvent } from "../../record/events.js";
 import type { Unit } from "../prepare.js";
 
 /** These only hold other steps. */
 const BLOCKS = new Set(["section", "repeat", "sweep", "parallel", "include", "leave"]);
-const CHANGING = new Set(["set", "switch", "recall", "ramp"]);
-const READING = new Set(["check", "measure"]);
+/** These name one channel, so a read-back can serve them. */
+const OF_ONE_CHANNEL = new Set(["check", "measure"]);
 
 export interface Spent {
   ms: number;
@@ -41,7 +42,7 @@ export class TimeSpent {
   #begin(event: StepEvent): void {
     if (BLOCKS.has(event.do)) return;
     const { channel, average = 1 } = event.command;
-    const rereads = READING.has(event.do) && average === 1 && String(channel).startsWith(`${this.#readBack}.`);
+    const rereads = OF_ONE_CHANNEL.has(event.do) && average === 1 && String(channel).startsWith(`${this.#readBack}.`);
     this.#open.set(event.id, { event, ms: 0, rereads: rereads ? this.#readBack : undefined });
     this.#readBack = undefined;
   }
@@ -57,6 +58,6 @@ export class TimeSpent {
     if (rereads) this.spareable.set(rereads, (this.spareable.get(rereads) ?? 0) + ms);
     const [device = ""] = String(event.command.device ?? event.command.channel).split(".");
     const config = this.#unit.devices.get(device);
-    if (CHANGING.has(event.do) && config && config.settleMs === undefined) this.#readBack = device;
+    if (READ_BACK.has(event.do) && config && config.settleMs === undefined) this.#readBack = device;
   }
 }
