@@ -1,4 +1,5 @@
 // One record into the database.
+
 import { lstatSync } from "node:fs";
 import { basename, join } from "node:path";
 import { messageOf } from "../core/errors.js";
@@ -11,6 +12,7 @@ import { JOURNAL_FILE, readJournal } from "../record/journal-reader.js";
 import { faultInShape } from "../record/journal-shape.js";
 import { chunksOf, type Seal, sealedChunks } from "../record/sealed-files.js";
 import { SIGNATURE_FILE, SUMS_FILE } from "../record/sums.js";
+import { isAttempt } from "../record/yield.js";
 import { type Database, type Query, storableJson } from "./database.js";
 
 const ROWS_AT_ONCE = 2000;
@@ -69,7 +71,7 @@ const RUN_COLUMNS = `id, seal_sha256, folder, started_at, duration_ms, dut, dut_
   slot, operator, verdict, reason, failed_checks, simulated, outputs_off, first_attempt, resumes, meta`;
 
 function runRow(entry: RunEntry, seal: Seal): object {
-  const { dut, verdict, simulated, failedChecks } = entry;
+  const { dut, simulated, failedChecks } = entry;
   const serial = dut === null ? null : serialKey(dut);
   return {
     ...entry,
@@ -83,7 +85,7 @@ function runRow(entry: RunEntry, seal: Seal): object {
     failed_checks: failedChecks,
     outputs_off: entry.outputsOff,
     // The schema's trigger takes this away again from all but the earliest.
-    first_attempt: Boolean(serial) && !simulated && (verdict === "pass" || verdict === "fail" || failedChecks > 0),
+    first_attempt: Boolean(serial) && !simulated && isAttempt(entry),
   };
 }
 

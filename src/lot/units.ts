@@ -1,6 +1,6 @@
 import { serialKey } from "../core/serial-number.js";
 import type { RunEntry } from "../record/entry.js";
-import { type Ratio, ratioOf } from "../record/yield.js";
+import { isAttempt, type Ratio, ratioOf } from "../record/yield.js";
 import type { Gathering, LotRun } from "./gather.js";
 
 /** One serial number under one plan. */
@@ -50,11 +50,6 @@ export function firstPassYield(units: readonly Unit[]): Ratio {
 
 export function finalYield(units: readonly Unit[]): Ratio {
   return ratioOf(units.filter(({ last }) => last.verdict === "pass").length, units.length);
-}
-
-/** A failed check is a failed attempt, however the run ended. */
-function isAttempt({ verdict, failedChecks }: RunEntry): boolean {
-  return verdict === "pass" || verdict === "fail" || failedChecks > 0;
 }
 
 /** Of the records of one run, a failure speaks for it before a pass does. */

@@ -20,10 +20,10 @@ export function yieldOf(chosen: readonly RunEntry[], all: readonly RunEntry[]): 
   // A retest is no first run, even if the first one lies before the chosen dates.
   const firsts = new Map<string, RunEntry>();
   for (const run of all) {
-    if (!serialKey(run.dut ?? "") || !(decides(run) || failedACheck(run))) continue;
+    if (!serialKey(run.dut ?? "") || run.simulated || !isAttempt(run)) continue;
     const first = firsts.get(unitAndPlan(run));
     // A resumed record keeps its run's starting time. If a check failed in any record of the run, the run failed it.
-    const failsSameRun = first?.verdict === "pass" && first.startedAt === run.startedAt && failedACheck(run);
+    const failsSameRun = first?.verdict === "pass" && first.startedAt === run.startedAt && run.failedChecks > 0;
     if (!first || failsSameRun) firsts.set(unitAndPlan(run), run);
   }
   const decided = chosen.filter(decides);
@@ -35,12 +35,13 @@ export function yieldOf(chosen: readonly RunEntry[], all: readonly RunEntry[]): 
   };
 }
 
-function decides({ simulated, verdict }: RunEntry): boolean {
-  return !simulated && (verdict === "pass" || verdict === "fail");
+/** Whether a run judged its unit. A failed check is a failed attempt, however the run ended. */
+export function isAttempt({ verdict, failedChecks }: Pick<RunEntry, "verdict" | "failedChecks">): boolean {
+  return verdict === "pass" || verdict === "fail" || failedChecks > 0;
 }
 
-function failedACheck({ simulated, failedChecks }: RunEntry): boolean {
-  return !simulated && failedChecks > 0;
+function decides({ simulated, verdict }: RunEntry): boolean {
+  return !simulated && (verdict === "pass" || verdict === "fail");
 }
 
 function unitAndPlan({ dut, plan }: RunEntry): string {

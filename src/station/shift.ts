@@ -5,7 +5,7 @@ import { Catalogue } from "../record/catalogue.js";
 import type { RunEntry } from "../record/entry.js";
 import type { FinishedRun } from "../record/result.js";
 import { isSealed } from "../record/seal.js";
-import { ratioOf } from "../record/yield.js";
+import { isAttempt, ratioOf } from "../record/yield.js";
 import type { Earlier, ShiftState, TestedUnit } from "./state.js";
 
 const MOST_RECENT = 20;
@@ -52,11 +52,11 @@ export class Shift {
     return { tested, yield: ratioOf(passed, passed + failed), firstPass, recent: this.#recent };
   }
 
-  /** True if this is the first run to judge the unit. As in a lot, one that is stopped after a failed check counts. */
+  /** True if this is the first run to judge the unit. */
   #remember({ dut, verdict, startedAt, failedChecks }: Run): boolean {
     const key = serialKey(dut ?? "");
     const before = this.#known.get(key)?.judged ?? false;
-    const judges = verdict === "pass" || verdict === "fail" || failedChecks > 0;
+    const judges = isAttempt({ verdict, failedChecks });
     this.#known.set(key, { verdict, startedAt, judged: before || judges });
     return judges && !before;
   }
