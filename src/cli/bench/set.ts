@@ -41,7 +41,11 @@ export async function set(name: string, options: SetOptions): Promise<void> {
     throw invalidInput("Give --voltage, --current, --on or --off. For a relay board, give --close or --open.");
   const bench = benchAt(options.bench);
   const device = outputNamed(bench, name);
-  const change = (device.model.kind === "relays" ? changeOfRelays : changeOfLevels)(device, levels, output, options);
+  const change = (device.model.kind === "relays" ? changeOfRelays : changeOfLevels)(device, {
+    ...options,
+    levels,
+    output,
+  });
 
   await withBench("set", bench, options, async (access) => {
     // "Off" gets its grace and its own exit code, whatever becomes of the rest.
@@ -55,16 +59,14 @@ export async function set(name: string, options: SetOptions): Promise<void> {
   });
 }
 
-type Levels = z.output<typeof levelsSchema>;
+interface Asked extends Pick<SetOptions, "close" | "open"> {
+  levels: z.output<typeof levelsSchema>;
+  output: boolean | undefined;
+}
 
-function changeOfLevels(
-  device: OutputConfig,
-  levels: Levels,
-  output: boolean | undefined,
-  options: SetOptions,
-): Change {
+function changeOfLevels(device: OutputConfig, { levels, output, close, open }: Asked): Change {
   const { name, model } = device;
-  if (options.close || options.open || !hasLevels(device))
+  if (close || open || !hasLevels(device))
     throw invalidInput(`${name} is a ${model.kind}, and has no relays. Switch it with --on or --off.`);
   const given = LOAD_LEVELS.filter((level) => levels[level] !== undefined);
   for (const level of given) checkedLevel(device, level, levels[level] ?? 0);
@@ -76,18 +78,13 @@ function changeOfLevels(
   return (access) => setLoad(access, { ...device, model }, wanted);
 }
 
-function changeOfRelays(
-  device: OutputConfig,
-  levels: Levels,
-  output: boolean | undefined,
-  options: SetOptions,
-): Change {
+function changeOfRelays(device: OutputConfig, { levels, output, close, open }: Asked): Change {
   const { name, model } = device;
   const names = model.channels.map((channel) => channel.name);
   if (model.kind !== "relays" || output || Object.keys(levels).length > 0)
     throw invalidInput(`${name} is a relay board. Give --close or --open, with any of: ${names.join(", ")}.`);
   const listed = (given: string[] = []): string[] => [...new Set(given.flatMap((list) => list.trim().split(/[\s,]+/)))];
-  const [on, off] = [listed(options.close), listed(options.open)];
+  const [on, off] = [listed(close), listed(open)];
   for (const relay of [...on, ...off]) {
     if (!names.includes(relay)) throw invalidInput(`${name} has no relay ${quote(relay)}. ${suggest(relay, names)}`);
     if (on.includes(relay) && off.includes(relay)) throw invalidInput(`${relay} is in --close and --open. Keep one.`);
