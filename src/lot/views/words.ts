@@ -1,11 +1,11 @@
-import { printable } from "../../core/text.js";
+import { cutShort, printable } from "../../core/text.js";
 import type { Ratio } from "../../record/yield.js";
 
 export const NONE = "–";
 
 /** A user's text on one line. */
 export function short(text: string, length = 160): string {
-  return printable(text.length > length ? `${text.slice(0, length)}…` : text);
+  return printable(cutShort(text, length));
 }
 
 export function percentText({ percent }: Ratio): string {

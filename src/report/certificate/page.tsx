@@ -1,7 +1,7 @@
 // One page to ship with the unit. Unless it certifies a pass, that word is nowhere on it.
 import type { VNode } from "preact";
 import { judgedText } from "../../core/judged-text.js";
-import { count, printable } from "../../core/text.js";
+import { count, cutShort, printable } from "../../core/text.js";
 import { JOURNAL_FILE } from "../../record/journal-reader.js";
 import { SUMS_FILE } from "../../record/sums.js";
 import { RunTimes } from "../time.js";
@@ -17,7 +17,7 @@ const MOST_META = 8;
 type Props = { statement: Statement };
 
 function short(text: string, length = 120): string {
-  return printable(text.length > length ? `${text.slice(0, length)}…` : text);
+  return printable(cutShort(text, length));
 }
 
 export function certificatePage(statement: Statement): Promise<string> {

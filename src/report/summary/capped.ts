@@ -1,4 +1,4 @@
-import { printableLines } from "../../core/text.js";
+import { cutShort, printableLines } from "../../core/text.js";
 
 /** Keeps the first few of any number of things, and counts them all. */
 export class Capped<T> {
@@ -15,5 +15,5 @@ export class Capped<T> {
 
 /** A user's text as a report shows it: control characters spelt out, and cut short if it is very long. */
 export function clip(text: string, length = 400): string {
-  return printableLines(text.length > length ? `${text.slice(0, length)}…` : text);
+  return printableLines(cutShort(text, length));
 }

@@ -1,6 +1,8 @@
 // The x axis of a trend. A record keeps a sweep's values as the plan wrote them: "500 mV", "1 V", "row 3", "fast".
+
 import { parseDuration } from "../../../core/duration.js";
 import { parseQuantity, splitQuantity } from "../../../core/quantity.js";
+import { cutShort } from "../../../core/text.js";
 import { type Axis, numberAxis } from "./axes.js";
 
 const MOST_WORDS = 10;
@@ -50,7 +52,7 @@ function wordAxis(label: string, words: readonly string[]): RoundAxis {
   const room = Math.floor((90 * every) / words.length);
   const ticks = words.map((word, place) => ({
     at: at(place),
-    label: word.length > room ? `${word.slice(0, room)}…` : word,
+    label: cutShort(word, room),
   }));
   return {
     axis: { at, ticks: ticks.filter((_, place) => place % every === 0) },
