@@ -105,10 +105,11 @@ export class OpenBench {
     const { name, model, address, protocol } = device;
     // Outputs of one unit share a station, so none of them gives it its name.
     const unit = model.part === undefined ? `${name} (${model.name})` : `The ${model.name} of bus ${device.bus.name}`;
-    const label = protocolNamed(protocol).alone ? unit : `${name} (${model.name}, address ${address})`;
+    const { alone } = protocolNamed(protocol);
+    const label = alone ? unit : `${name} (${model.name}, address ${address})`;
     // Not by its name: after a crash, runs from different bench files can have different names for one supply.
     const key = [device.address, device.protocol, device.bus.name].join();
-    const station = this.#stations.get(key) ?? bus.attach(label, { ...own, paceMs, timeoutMs, retries });
+    const station = this.#stations.get(key) ?? bus.attach(label, { ...own, paceMs, timeoutMs, retries, alone });
     this.#stations.set(key, station);
     return station;
   }

@@ -306,6 +306,11 @@ export class Bus {
       const advice = "Check its address and port number, and that no other program is connected to it.";
       return new BenchseqError("LINK", `${seat.name} gives no usable answer on ${port}. ${advice}`);
     }
+    if (seat.rules.alone) {
+      const what = garbled ? `on ${port} sends damaged replies` : `does not answer on ${port}`;
+      const advice = `Check its power, its cable (RS-232 may need a null modem), and that it is set to ${baud} baud.`;
+      return new BenchseqError("LINK", `${seat.name} ${what}. ${advice}`);
+    }
     const message = garbled
       ? `${seat.name} on ${port} sends damaged replies. Check the wiring and its termination, and that no two devices share an address.`
       : `${seat.name} does not answer on ${port}. Check that it has power, that the wires are not swapped, and that ` +

@@ -42,6 +42,8 @@ export interface StationRules {
   probes: readonly Request<unknown>[];
   /** Where there are none: one that the device may or may not answer. */
   guessedProbe?: Request<unknown>;
+  /** It has its port to itself, and no address. */
+  alone?: boolean;
 }
 
 export interface Traffic {

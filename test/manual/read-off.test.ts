@@ -105,3 +105,11 @@ test("a watch keeps its interval, and picks a device up again after an unplug", 
   await readDevices(access, [device("duct")], (each) => seen.push("reading" in each ? "read" : "lost"), 500);
   expect(seen.join(" ")).toBe("read read read read read lost lost read read read read read");
 });
+
+test.each(["KA3005P", "34401A"])("a silent %s gets advice on its cable, and none on an address", async (model) => {
+  const { access, device } = accessTo({ unit: { model } }, { faults: [{ kind: "silent", at: "0 s" }] });
+  const errors = [];
+  await readDevices(access, [device("unit")], ({ error }) => errors.push(error));
+  expect(errors).toEqual([expect.stringMatching(/does not answer.*null modem.*9600 baud/)]);
+  expect(errors[0]).not.toContain("address");
+});
