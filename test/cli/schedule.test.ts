@@ -178,7 +178,7 @@ test("with the cable out it starts nothing, also after a restart, and switches o
   // The port is a link that goes with the cable, as a name in /dev/serial/by-id does.
   async function plugIn() {
     const { far, unplug } = await cable(folder);
-    const served = await serveOnSerial(simulation.lastingTransport("line"), far, 9600, () => {});
+    const served = await serveOnSerial(simulation.lastingTransport("line"), far, { baud: 9600 }, () => {});
     onTestFinished(served.close);
     return () => served.close().then(unplug);
   }
