@@ -32,6 +32,11 @@ export function roundTo(value: number, decimals: number): number {
   return fromCounts(toCounts(value, decimals), decimals);
 }
 
+/** For a value that has no resolution of its own. */
+export function sixFigures(value: number): number {
+  return Number(value.toPrecision(6));
+}
+
 /** Drops the noise that binary arithmetic leaves in the last digits: 0.1 + 0.2 becomes 0.3. */
 export function tidy(value: number): number {
   return Number.isInteger(value) ? value : Number(value.toPrecision(15));

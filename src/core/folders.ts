@@ -1,5 +1,5 @@
 import { access } from "node:fs/promises";
-import { dirname } from "node:path";
+import { dirname, isAbsolute, relative, sep } from "node:path";
 import { systemCode } from "./errors.js";
 import { mkdir } from "./files.js";
 
@@ -14,4 +14,10 @@ export async function makeFolders(folder: string): Promise<void> {
   await mkdir(folder).catch((error) => {
     if (systemCode(error) !== "EEXIST") throw error;
   });
+}
+
+/** By the paths as they are written: links are not followed. */
+export function isInside(folder: string, path: string): boolean {
+  const way = relative(folder, path);
+  return way.split(sep)[0] !== ".." && !isAbsolute(way);
 }

@@ -1,3 +1,5 @@
+import { sixFigures } from "./decimal.js";
+
 // What readings say of the time between them. Ampere-hours, watt-hours, means and the lines of a chart all rest on this.
 
 const HOUR_MS = 3_600_000;
@@ -94,7 +96,7 @@ export class Integral {
   /** In the channel's unit times hours, to six figures. The time from the last reading to `untilT` needs support too. */
   hours(untilT: number): number | null {
     const sums = this.#supported(untilT);
-    return sums ? Number((sums.area / HOUR_MS).toPrecision(6)) : null;
+    return sums ? sixFigures(sums.area / HOUR_MS) : null;
   }
 
   /** Over the time from the first reading to the last. Undefined if that is no time at all. */

@@ -1,4 +1,5 @@
 import { formatValue, type Scale, type Value } from "./channel.js";
+import { sixFigures } from "./decimal.js";
 
 interface Judgement extends Scale {
   channel: string | null;
@@ -14,6 +15,6 @@ export function judgedAlike(a: number, b: number, limit: object): boolean {
 /** A computed value has no resolution. It is cut to six figures, unless that would move it onto or past a bound. */
 export function judgedText(value: Value | null, check: Judgement): string {
   if (typeof value !== "number" || check.decimals !== null || Number.isInteger(value)) return formatValue(value, check);
-  const short = Number(value.toPrecision(6));
+  const short = sixFigures(value);
   return formatValue(judgedAlike(short, value, check.limit) ? short : value, check);
 }

@@ -35,6 +35,10 @@ export function quote(value: unknown): string {
   return text.length > 80 ? `${text.slice(0, 78)}…` : text;
 }
 
+export function capitalised(text: string): string {
+  return text.charAt(0).toUpperCase() + text.slice(1);
+}
+
 /** "1 check", "2 checks". */
 export function count(amount: number, noun: string): string {
   return `${amount} ${noun}${amount === 1 ? "" : "s"}`;

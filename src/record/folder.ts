@@ -2,10 +2,10 @@
 
 import { createHash } from "node:crypto";
 import { accessSync, constants, existsSync, statSync } from "node:fs";
-import { dirname, isAbsolute, join, relative, sep } from "node:path";
+import { dirname, join, relative, sep } from "node:path";
 import { invalidInput, messageOf, systemCode } from "../core/errors.js";
 import { mkdir } from "../core/files.js";
-import { makeFolders } from "../core/folders.js";
+import { isInside, makeFolders } from "../core/folders.js";
 import type { SourceFile } from "../input/source-file.js";
 import { writeDurably } from "./durable.js";
 import type { SourceInfo } from "./events.js";
@@ -68,12 +68,8 @@ export interface PlacedSource extends SourceInfo {
 
 /** Each file's place below the deepest folder that holds them all, so that their relative paths keep working. */
 function place(files: readonly SourceFile[], prefix = ""): PlacedSource[] {
-  const isOutside = (root: string, { path }: SourceFile): boolean => {
-    const below = relative(root, path);
-    return below.split(sep)[0] === ".." || isAbsolute(below);
-  };
   let root = dirname(files[0]?.path ?? sep);
-  while (files.some((file) => isOutside(root, file)) && dirname(root) !== root) root = dirname(root);
+  while (files.some(({ path }) => !isInside(root, path)) && dirname(root) !== root) root = dirname(root);
   return files.map((source) => ({
     source,
     file: prefix + relative(root, source.path).split(sep).join("/").replace(":", ""),

@@ -1,4 +1,5 @@
 import type { VNode } from "preact";
+import { capitalised } from "../../core/text.js";
 import { limitsText } from "../../report/certificate/limits.js";
 import { type Comparison, extentOf, type ValueGroup } from "../groups.js";
 import type { Measurement } from "../measurements.js";
@@ -6,7 +7,7 @@ import { axisOf } from "./axis.js";
 import { ControlChart } from "./control-chart.js";
 import { Histogram } from "./histogram.js";
 import type { Links } from "./links.js";
-import { heading, StandsOut, Table } from "./table.js";
+import { StandsOut, Table } from "./table.js";
 import { figureText, indexText, NONE, short } from "./words.js";
 
 const MOST_CHARTED = 200;
@@ -87,7 +88,7 @@ function Block({ measurement, id, links }: { measurement: Measurement; id?: stri
     ["Mean", figureText(mean, sigmaOverall)],
     ["σ within", figureText(sigmaWithin, sigmaWithin)],
     ["σ overall", figureText(sigmaOverall, sigmaOverall)],
-    ...(["cp", "cpk", "pp", "ppk"] as const).map((index) => [heading(index), indexText(measurement[index])]),
+    ...(["cp", "cpk", "pp", "ppk"] as const).map((index) => [capitalised(index), indexText(measurement[index])]),
   ];
   return (
     <>
@@ -130,7 +131,7 @@ function Groups({ comparison, measurement }: { comparison: Comparison<ValueGroup
         By {by}: {odd ? "they differ" : `none of the ${groups.length} stands out`}
       </summary>
       <Table
-        headings={[heading(by), "n>", "Failed>", "Mean>", "σ>", "Lowest to highest, and mean ± σ"]}
+        headings={[capitalised(by), "n>", "Failed>", "Mean>", "σ>", "Lowest to highest, and mean ± σ"]}
         items={groups.length > MOST_GROUPS ? groups.toSorted((a, b) => oddness(b) - oddness(a)) : groups}
         most={MOST_GROUPS}
         row={({ name, count, failed, mean, sigma, least, most, standsOut }) => (

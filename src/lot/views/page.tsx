@@ -1,6 +1,6 @@
 import type { ComponentChildren, VNode } from "preact";
 import { VERSION } from "../../core/package.js";
-import { count } from "../../core/text.js";
+import { capitalised, count } from "../../core/text.js";
 import { htmlDocument } from "../../report/views/document.js";
 import { FEWEST_VALUES } from "../capability.js";
 import type { LotFilter, LotRun } from "../gather.js";
@@ -9,7 +9,6 @@ import { type Links, linkList, MOST_LINKED_POINTS, POINT_SCRIPT } from "./links.
 import { charted, Measurements } from "./measurements.js";
 import { Overlays } from "./overlays.js";
 import { LOT_STYLE } from "./style.js";
-import { heading } from "./table.js";
 import { percentText, short } from "./words.js";
 import { Yields } from "./yields.js";
 
@@ -147,7 +146,7 @@ function oddOnes({ comparisons, measurements }: Lot): string[] {
   }
   return [...found]
     .slice(0, 10)
-    .map(([group, all]) => `${heading(group)} stands out in: ${[...new Set(all)].join(", ")}.`);
+    .map(([group, all]) => `${capitalised(group)} stands out in: ${[...new Set(all)].join(", ")}.`);
 }
 
 function Method(): VNode {

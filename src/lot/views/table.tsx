@@ -41,7 +41,3 @@ export function Bar({ share }: { share: number }): VNode {
 export function StandsOut(): VNode {
   return <b class="stands-out"> ▲ stands out</b>;
 }
-
-export function heading(word: string): string {
-  return word.charAt(0).toUpperCase() + word.slice(1);
-}

@@ -1,3 +1,4 @@
+import { sixFigures } from "../../core/decimal.js";
 import { cutShort, printable } from "../../core/text.js";
 import type { Ratio } from "../../record/yield.js";
 
@@ -23,7 +24,7 @@ export function indexText(index: number | null): string {
 /** To the place of the third figure of `sigma`, or else to six figures. */
 export function figureText(value: number | null, sigma: number | null): string {
   if (value === null) return NONE;
-  if (!sigma || sigma < Math.abs(value) * 1e-12) return String(Number(value.toPrecision(6)));
+  if (!sigma || sigma < Math.abs(value) * 1e-12) return String(sixFigures(value));
   const decimals = 2 - Math.floor(Math.log10(sigma));
   return decimals > 15 ? value.toPrecision(6) : value.toFixed(Math.max(0, decimals));
 }

@@ -1,7 +1,8 @@
 import type { VNode } from "preact";
+import { capitalised } from "../../core/text.js";
 import type { YieldGroup } from "../groups.js";
 import type { Lot } from "../lot.js";
-import { Bar, heading, StandsOut, Table } from "./table.js";
+import { Bar, StandsOut, Table } from "./table.js";
 import { percentText, short } from "./words.js";
 
 const MOST_DAYS = 400;
@@ -48,7 +49,7 @@ export function Yields({ lot: { days, pareto, comparisons } }: { lot: Lot }): VN
             {groups.length > MOST_GROUPS && ", worst first"}
           </h2>
           <Table
-            headings={[heading(by), ...YIELD_HEADINGS]}
+            headings={[capitalised(by), ...YIELD_HEADINGS]}
             items={groups.length > MOST_GROUPS ? groups.toSorted(worstFirst) : groups}
             most={MOST_GROUPS}
             row={yieldRow}

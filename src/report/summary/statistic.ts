@@ -1,3 +1,5 @@
+import { sixFigures } from "../../core/decimal.js";
+
 export class Statistic {
   count = 0;
   min = Number.POSITIVE_INFINITY;
@@ -13,7 +15,7 @@ export class Statistic {
 
   /** To one place more than the values have, or to six figures where that is not known. */
   mean(decimals: number | null, mean = this.#sum / this.count): number {
-    const rounded = Number(decimals === null ? mean.toPrecision(6) : mean.toFixed(decimals + 1));
+    const rounded = decimals === null ? sixFigures(mean) : Number(mean.toFixed(decimals + 1));
     return Math.min(this.max, Math.max(this.min, rounded));
   }
 }

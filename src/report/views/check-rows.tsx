@@ -2,6 +2,7 @@
 
 import type { VNode } from "preact";
 import { formatValue } from "../../core/channel.js";
+import { sixFigures } from "../../core/decimal.js";
 import { formatDuration } from "../../core/duration.js";
 import { judgedText } from "../../core/judged-text.js";
 import { clip } from "../summary/capped.js";
@@ -126,7 +127,7 @@ function Margin({ row, margin, note }: { row: CheckRow; margin: number | undefin
   return (
     <td class="n">
       {margin > 0 && "+"}
-      {formatValue(Number(margin.toPrecision(6)), row)}
+      {formatValue(sixFigures(margin), row)}
       <Small parts={[note]} />
     </td>
   );

@@ -1,6 +1,7 @@
 // The first screen: what was tested, how it ended, and anything that a reader must not miss.
 import type { VNode } from "preact";
 import { formatDuration } from "../../core/duration.js";
+import { capitalised } from "../../core/text.js";
 import type { EndEvent, Verdict } from "../../record/events.js";
 import { isSwitchedOff } from "../kinds.js";
 import { clip } from "../summary/capped.js";
@@ -116,7 +117,7 @@ export function Facts({ run: { start, end, times } }: RunProps): VNode {
 /** "Work order" for workOrder or work_order. */
 function labelOf(name: string): string {
   const words = name.replace(/(?<=[a-z])[A-Z](?=[a-z])/g, (letter) => ` ${letter.toLowerCase()}`).replaceAll("_", " ");
-  return words.charAt(0).toUpperCase() + words.slice(1);
+  return capitalised(words);
 }
 
 function breaks({ gaps }: RunSummary): string[] {

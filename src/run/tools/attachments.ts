@@ -1,10 +1,11 @@
 import { createHash } from "node:crypto";
 import { constants } from "node:fs";
 import { readdir, realpath, stat } from "node:fs/promises";
-import { basename, isAbsolute, join, parse, relative, resolve, sep } from "node:path";
+import { basename, join, parse, resolve } from "node:path";
 import type { Cancellation } from "../../core/cancellation.js";
 import { BenchseqError, hasCode, messageOf } from "../../core/errors.js";
 import { copyFile, mkdir, open } from "../../core/files.js";
+import { isInside } from "../../core/folders.js";
 import { quote } from "../../core/text.js";
 import { syncFolder, writeDurably } from "../../record/durable.js";
 import type { AttachmentEvent } from "../../record/events.js";
@@ -12,11 +13,6 @@ import { diskError } from "../../record/journal-writer.js";
 
 const FOLDER = "attachments";
 const MOST_MB = 100;
-
-function isInside(folder: string, path: string): boolean {
-  const way = relative(folder, path);
-  return way.split(sep)[0] !== ".." && !isAbsolute(way);
-}
 
 /** The real path of `file` in one of `folders`: the newest, if several have one. Rejects if it leads out of them. */
 export async function findFile(file: string, folders: readonly string[]): Promise<string | undefined> {
