@@ -5,7 +5,7 @@ import { deviationOf, meanOf } from "./capability.js";
 import { finalYield, firstPassYield, type Unit } from "./units.js";
 
 const FACTORS = ["station", "slot", "operator"] as const;
-export type Factor = (typeof FACTORS)[number];
+type Factor = (typeof FACTORS)[number];
 
 const FEWEST_IN_GROUP = 3;
 const NONE = "(none)";

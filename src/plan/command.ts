@@ -4,8 +4,7 @@ import type { Value } from "../core/channel.js";
 import type { Enter, Leave } from "./compile/blocks.js";
 import type { StepCommand } from "./steps/list.js";
 
-export type { BlockKind } from "./compile/blocks.js";
-export type { Criterion, ExpectedTrip, Limit, OnFail, Watch } from "./criteria.js";
+export type { Criterion, ExpectedTrip, OnFail, Watch } from "./criteria.js";
 
 /** Each step's own command is in its file under steps/. */
 export type Command = StepCommand | Enter | Leave;

@@ -14,7 +14,7 @@ type Prompt = CommandOf<"prompt">;
 const MOST_ASKINGS = 20;
 
 /** One putting of a question. */
-export interface Asking {
+interface Asking {
   withdrawn: AbortSignal;
   /** Why the last answer could not be read. */
   problem: string | undefined;

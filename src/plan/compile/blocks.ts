@@ -15,7 +15,7 @@ export type Shape =
   | { kind: "parallel" }
   | { kind: "include"; plan: string; params: Params };
 
-export type BlockKind = Shape["kind"];
+type BlockKind = Shape["kind"];
 
 /** Opens a block. Its watches, timeout and expected trip last until its "leave". */
 export type Enter = { do: "enter"; block: BlockKind; watch: Watch[]; timeoutMs?: number; expectTrip?: ExpectedTrip };

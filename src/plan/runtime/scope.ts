@@ -41,7 +41,7 @@ export interface Phase {
 }
 
 /** One branch of a parallel block. */
-export interface Branch {
+interface Branch {
   /** Which branch first drove each supply. The block's branches share it. */
   claims: Map<string, Branch>;
   outer: Branch | undefined;

@@ -17,7 +17,7 @@ export interface XyPoint {
   failed: boolean;
 }
 
-export interface XyLine {
+interface XyLine {
   name: string;
   points: readonly XyPoint[];
   /** Its points belong to many lines, and are not joined. */
