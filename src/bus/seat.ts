@@ -27,7 +27,6 @@ export class Seat implements Station {
   readonly lateReplies: LateReplies;
   readonly repeats: Repeats;
   admitted = false;
-  /** True until it has been admitted once. */
   firstContact = true;
   heard = false;
   failingSince: number | undefined;

@@ -73,6 +73,8 @@ export interface Station {
   admit<T>(identify: () => Promise<T>): Promise<T>;
   /** False until `admit` has succeeded, and again after each loss of the connection. */
   readonly admitted: boolean;
+  /** True until `admit` has succeeded once. */
+  readonly firstContact: boolean;
   /** True once anything like a reply has come, however damaged. */
   readonly heard: boolean;
   readonly rules: StationRules;

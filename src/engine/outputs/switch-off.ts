@@ -41,7 +41,9 @@ export async function switchOff(bound: Bound<Output>, clock: Clock, graceMs: num
     const first = failures === 1;
     try {
       // Where replies are missing already, asking who is there would only cost another timeout.
-      sent = first && (station.admitted || station.failingSince !== undefined);
+      const missesReplies =
+        station.failingSince !== undefined || (station.firstContact && station.lastOutage !== undefined);
+      sent = first && (station.admitted || missesReplies);
       if (sent) await writeOff();
       const urgency =
         first && !sent ? ({ priority: "beforeOff", giveUpAfterMs } as const) : ({ priority: "confirm" } as const);

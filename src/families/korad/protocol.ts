@@ -15,8 +15,8 @@ function query<T>(text: string, reply: RegExp, decode: (text: string) => T): Req
     find(received, from): Found<T> | undefined {
       const start = asText(received, from).startsWith(text) ? from + text.length : from;
       const heard = asText(received, start);
-      // A repeater may have sent it twice.
-      const once = reply.test(heard) ? heard : (/^(.+)\1$/s.exec(heard)?.[1] ?? heard);
+      // A repeater may have sent it again.
+      const once = /^(.+?)\1+$/s.exec(heard)?.[1] ?? heard;
       const value = reply.exec(once)?.[1];
       return value === undefined ? undefined : { start, end: start + once.length, value: decode(value) };
     },

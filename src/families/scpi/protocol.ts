@@ -46,8 +46,11 @@ export function identityQuery(lineEnd: string, names: readonly string[] = []): R
   return query(`*IDN?${lineEnd}`, (line) => IDENTITY.test(line) || isNamed(line, names), "identity");
 }
 
-export function readIdentity(identity: string): { serial?: string; firmware?: string } {
-  const [, , serial, firmware] = identity.split(",").map((field) => field.trim());
+/** Its fields count from the model's, since noise in front of the line may hold a comma. */
+export function readIdentity(identity: string, names: readonly string[]): { serial?: string; firmware?: string } {
+  const fields = identity.split(",").map((field) => field.trim());
+  const model = fields.findIndex((field) => isNamed(field, names));
+  const [serial, firmware] = fields.slice(Math.max(1, model) + 1);
   return { serial: serial ?? /SN:\s*(\S+)/.exec(identity)?.[1], firmware: firmware ?? /\bV\d\S*/.exec(identity)?.[0] };
 }
 

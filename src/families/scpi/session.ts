@@ -75,7 +75,7 @@ export class Session {
     this.#unit.remote = false;
     const identity = await heardIdentity(name, model, ask);
     if (!isNamed(identity, names)) throw await misnamed(name, model, identity, ask);
-    const { serial, firmware = null } = readIdentity(identity);
+    const { serial, firmware = null } = readIdentity(identity, names);
     return { firmware, modelConfirmed: true, details: serial && serial !== "0" ? { "Serial number": serial } : {} };
   }
 
