@@ -1,4 +1,5 @@
 // For protocols with no checksum.
+import type { Ticket } from "../bus/station.js";
 import type { BenchseqError } from "../core/errors.js";
 import { quote } from "../core/text.js";
 import { Unrecognised, wrongInstrument } from "./verify.js";
@@ -45,11 +46,14 @@ export async function misnamed(
   name: string,
   model: string,
   identity: string,
-  ask: () => Promise<string>,
+  ticket: Ticket,
+  ask: (ticket: Ticket) => Promise<string>,
 ): Promise<BenchseqError> {
   const found = `calls itself ${quote(identity)}`;
   for (let reads = 0; reads < MOST_READS; reads++) {
-    if ((await ask()) !== identity) return new Unrecognised({ name }, model, found);
+    // While it keeps to its story, a waiting "off" gives it time to finish.
+    if ((await ask({ ...ticket, firstFrameAt: undefined })) !== identity)
+      return new Unrecognised({ name }, model, found);
   }
   return wrongInstrument({ name }, model, found);
 }

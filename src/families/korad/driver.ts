@@ -78,7 +78,7 @@ class Korad implements Supply {
     const found = modelCalled(identity);
     // Rebadges with one rating are one supply.
     if (!found || found.rating.voltage !== rating.voltage || found.rating.current !== rating.current) {
-      throw await misnamed(name, model, identity, () => station.send(IDENTITY, ticket));
+      throw await misnamed(name, model, identity, ticket, (again) => station.send(IDENTITY, again));
     }
     this.#restMs = SLOW.identity.test(identity) ? SLOW.restMs : undefined;
     this.#status = statusQuery(this.#restMs);

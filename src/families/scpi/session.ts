@@ -69,12 +69,12 @@ export class Session {
     const { name, station } = this.#context;
     const { name: model, identity: names } = this.#terms;
     const request = identityQuery(this.#lineEnd, names);
-    const ask = (): Promise<string> => station.send(request, ticket);
+    const ask = (terms = ticket): Promise<string> => station.send(request, terms);
     this.#witnesses.forget();
     this.#setPoints.forget();
     this.#unit.remote = false;
     const identity = await heardIdentity(name, model, ask);
-    if (!isNamed(identity, names)) throw await misnamed(name, model, identity, ask);
+    if (!isNamed(identity, names)) throw await misnamed(name, model, identity, ticket, ask);
     const { serial, firmware = null } = readIdentity(identity, names);
     return { firmware, modelConfirmed: true, details: serial && serial !== "0" ? { "Serial number": serial } : {} };
   }
