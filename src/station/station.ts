@@ -1,7 +1,5 @@
 import { Cancellation } from "../core/cancellation.js";
-import { sleep } from "../core/clock.js";
 import { messageOf } from "../core/errors.js";
-import { relaxedClock } from "../core/real-clock.js";
 import { serialKey, trimSerial } from "../core/serial-number.js";
 import { count, quote } from "../core/text.js";
 import { keepSandboxReady } from "../plan/script/sandbox.js";
@@ -12,21 +10,18 @@ import { recoverRuns } from "../run/guard/find-orphans.js";
 import { readOpenRun } from "../run/guard/marker.js";
 import { GuardedBench, type Stand } from "../run/guarded-bench.js";
 import type { RunOptions } from "../run/options.js";
-import { mismatch, type PreparedRun, prepareSlots } from "../run/prepare.js";
+import { type PreparedRun, prepareSlots } from "../run/prepare.js";
 import { harmless, OPERATOR } from "../run/unit-run.js";
-import { looksLikeSerial, readLine, slotNamed } from "./lines.js";
+import { flawIn, looksLikeSerial, readLine, slotNamed } from "./lines.js";
+import { type Patrolled, patrol } from "./patrol.js";
 import { fits, Prompts, promptState } from "./prompts.js";
 import { Refusal } from "./refusal.js";
 import { Shift } from "./shift.js";
 import { Slot } from "./slot.js";
 import { retestText, type SlotState, type StationState } from "./state.js";
 
-const LONGEST_SERIAL = 200;
 /** The EAN or UPC on a carton, which would pass for a measurement. */
 const PRODUCT_CODE = /^(\d{8}|\d{12,14})$/;
-const PATROL_EVERY_MS = 1000;
-/** Asking a dead device takes line time from the units that run. */
-const PATROLS_BESIDE_A_RUN = 15;
 
 export interface StationOptions extends Omit<RunOptions, "dut" | "signal" | "onEvent" | "onMessage" | "ask"> {
   /** The slots to use. By default all that the bench has for this plan. */
@@ -123,7 +118,15 @@ export class Station {
 
   /** Switches everything off, and from now on keeps an eye on each slot that has no unit. */
   patrol(): void {
-    for (const slot of this.#slots) this.#patrol(slot).catch(() => undefined);
+    const station: Patrolled = {
+      isBusy: () => this.#busy,
+      say: (text) => this.#say(text),
+      changed: (mended) => {
+        if (mended) this.#notice = null;
+        this.#changed();
+      },
+    };
+    for (const slot of this.#slots) patrol(slot, station, this.#life).catch(() => undefined);
   }
 
   /**
@@ -137,7 +140,7 @@ export class Station {
     if (line.is === "stop") return { slot: undefined, done: this.#noting(async () => this.stop(line.slot)) };
     // After a wrong label, or the last unit's once more, the right one is still to come.
     const holder = this.#holderOf(line.dut);
-    const stillOpen = holder ? holder.name !== chosen : this.#flawIn(line.dut) !== undefined;
+    const stillOpen = holder ? holder.name !== chosen : flawIn(line.dut, this.#pattern) !== undefined;
     const slot = stillOpen && line.slot === undefined ? chosen : undefined;
     return { slot, done: this.start(line.dut, line.slot ?? chosen, listed) };
   }
@@ -150,7 +153,7 @@ export class Station {
       const holder = this.#holderOf(dut);
       if (holder && slotName === undefined && this.#slots.length > 1) throw repeated(dut);
       const slot = this.#slotNamed(slotName, dut);
-      const flaw = this.#flawIn(dut);
+      const flaw = flawIn(dut, this.#pattern);
       if (flaw !== undefined || holder) slot.forgetVerdict();
       if (flaw !== undefined) throw new Refusal("input", flaw);
       if (holder && holder !== slot) throw elsewhere(dut, holder);
@@ -195,7 +198,7 @@ export class Station {
   async close(): Promise<void> {
     this.#closing = true;
     this.prompts.desert();
-    while (this.#slots.some(({ running }) => running !== null)) {
+    while (this.#busy) {
       await new Promise<void>((resolve) => {
         this.#onIdle = resolve;
       });
@@ -207,20 +210,16 @@ export class Station {
     this.#dismissSandbox = undefined;
   }
 
+  get #busy(): boolean {
+    return this.#slots.some(({ running }) => running !== null);
+  }
+
   get #planName(): string {
     return this.#prepared.units[0]?.plan.name ?? "";
   }
 
   get #pattern(): RegExp | null {
     return this.#prepared.units[0]?.plan.dutPattern ?? null;
-  }
-
-  #flawIn(dut: string): string | undefined {
-    if (dut === "") return "The serial number is empty. Scan the unit's label.";
-    if (dut.length > LONGEST_SERIAL) return `${quote(dut)} is too long for a serial number. Check the unit's label.`;
-    if (dut.includes("\0") || dut.includes("\ufffd"))
-      return `${quote(dut)} is garbled. Save a list as UTF-8, or check the scanner's settings.`;
-    return this.#pattern?.test(dut) === false ? mismatch(dut, this.#pattern) : undefined;
   }
 
   #holderOf(dut: string): Slot | undefined {
@@ -278,26 +277,6 @@ export class Station {
         this.#changed();
       }
       throw error;
-    }
-  }
-
-  /** Sees to it that a slot with no unit is off, and says when it breaks or is mended. */
-  async #patrol(slot: Slot): Promise<void> {
-    const { fixture, name } = slot;
-    const where = name === null ? "" : `Slot ${name}: `;
-    let told: string | undefined;
-    for (let round = 0; ; round++) {
-      const crowded = fixture.problem !== undefined && this.#slots.some(({ running }) => running !== null);
-      if (slot.running === null && (!crowded || round % PATROLS_BESIDE_A_RUN === 0)) await fixture.look();
-      const { problem, unsafe } = fixture;
-      if (problem !== told) {
-        const warning = unsafe ? "AN OUTPUT MAY BE ON. " : "";
-        if (problem === undefined || told === undefined) this.#say(where + warning + (problem ?? "Ready again."));
-        if (problem === undefined) this.#notice = null;
-        told = problem;
-        this.#changed();
-      }
-      await sleep(relaxedClock, PATROL_EVERY_MS, this.#life);
     }
   }
 
