@@ -16,7 +16,10 @@ export class Witnesses {
     else this.#known.delete(key);
   }
 
-  /** One that keeps changing, as a set point does in a ramp, gives the middle of its last three by `size`. */
+  /**
+   * Where no two in a row agree, it gives one that came twice. One that keeps changing, as a set point does in a ramp,
+   * gives the middle of its last three by `size`.
+   */
   async steady<T>(
     key: string,
     read: () => Promise<T>,
@@ -30,7 +33,8 @@ export class Witnesses {
       if (agreed) return { value, agreed };
       seen.push(value);
     }
-    return { value: seen.slice(-3).sort((a, b) => size(a) - size(b))[1] as T, agreed: false };
+    const twice = seen.findLast((value, index) => seen.indexOf(value) < index);
+    return { value: twice ?? (seen.slice(-3).sort((a, b) => size(a) - size(b))[1] as T), agreed: false };
   }
 }
 
