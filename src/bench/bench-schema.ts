@@ -74,7 +74,7 @@ const deviceSchema = z.strictObject({
   model: z
     .string()
     .meta({ examples: MODELS.map((model) => model.name) })
-    .describe("The instrument's model, or the path of a sensor or SCPI profile (a .json file)."),
+    .describe("The instrument's model, or the path of a profile (a .json file)."),
   description: z.string().optional().describe("For whoever reads the file."),
   bus: z.string().describe("The name of the bus that it is wired to."),
   address: numeric(z.int()).optional().describe("Its address on that bus. 1 by default."),
