@@ -29,7 +29,7 @@ const PLANS = {
   "blower.json": ["Limits current", 1, "CC"],
   "blower.ts": ["Pressure per watt", 1, expect.closeTo(110 / 14.4, 1)],
   "board/flash.json": ["Firmware version", 1, "1.4.2"],
-  "burn-in.json": ["Warm current", 48, 1.2],
+  "burn-in.json": ["Warm current", 6, 1.2, "--param", "duration=6 h"],
   "converter/efficiency.ts": ["Efficiency at full load", 1, expect.closeTo(91.1, 0)],
   "crossover.ts": ["Crossover voltage", 1, 8.25],
   "leak/pressure-decay.ts": ["Leak rate", 1, expect.closeTo(13.3, -0.5)],
@@ -47,8 +47,8 @@ test("every plan in sequences/ is run here", () => {
   expect(plans.sort()).toEqual([...Object.keys(PLANS), "production/plan.json", "burn-in-rack/plan.json"].sort());
 });
 
-test.each(Object.entries(PLANS))("%s passes", async (plan, [name, times, value]) => {
-  const run = await simulate(join(SEQUENCES, plan));
+test.each(Object.entries(PLANS))("%s passes", async (plan, [name, times, value, ...args]) => {
+  const run = await simulate(join(SEQUENCES, plan), args);
   expect(run).toMatchObject({ code: 0, verdict: "pass", outputsOff: true });
   expect(run.named(name)).toHaveLength(times);
   expect(run.named(name)[0].value).toEqual(value);

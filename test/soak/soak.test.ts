@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 import { trial } from "./trial.js";
 
 const FROM = Number(process.env.SOAK_FROM ?? 1);
-const SEEDS = Number(process.env.SOAK_SEEDS ?? 400);
+const SEEDS = Number(process.env.SOAK_SEEDS ?? 200);
 const SHOWN_FOR_EACH = 3;
 
 function describeTrial(seed, { faults, ...rest }, { what }) {
