@@ -3,6 +3,7 @@ const UNSEEN = /[\s\p{Cc}\p{Cf}]/u;
 
 /** A serial number without what cannot be seen at its ends. */
 export function trimSerial(serial: string): string {
+  if (!UNSEEN.test(serial)) return serial;
   const characters = [...serial];
   const seen = (character: string): boolean => !UNSEEN.test(character);
   return characters.slice(characters.findIndex(seen), characters.findLastIndex(seen) + 1).join("");

@@ -26,6 +26,13 @@ interface Sheet {
   handle?: FileHandle;
 }
 
+interface SamplesSheet extends Sheet {
+  decimals: (number | null)[];
+  /** The row before, as values and as cells. Most cells repeat it, and need no formatting. */
+  values: ReadingEvent["v"];
+  written: string[];
+}
+
 /** Streams the CSV files to a folder. Those for measurements and curves are made only if there are any. */
 export class CsvFiles {
   readonly #format: CsvFormat;
@@ -34,7 +41,7 @@ export class CsvFiles {
   #measurements: Sheet | undefined;
   #curves: Sheet | undefined;
   readonly #axes = new Map<string, Pick<CurveEvent, "x" | "y">>();
-  readonly #samples = new Map<string, Sheet & { decimals: (number | null)[] }>();
+  readonly #samples = new Map<string, SamplesSheet>();
 
   constructor(
     start: StartEvent,
@@ -46,7 +53,7 @@ export class CsvFiles {
     for (const [{ name, channels }, file] of samplesFiles(start.devices)) {
       const sheet = this.#sheet(file, ["time", "elapsed_s", ...channels.map(heading)]);
       const decimals = channels.map((channel) => (isNumeric(channel) ? channel.decimals : null));
-      this.#samples.set(name, { ...sheet, decimals });
+      this.#samples.set(name, { ...sheet, decimals, values: [], written: [] });
     }
   }
 
@@ -97,7 +104,12 @@ export class CsvFiles {
     const sheet = this.#samples.get(device);
     if (!sheet) return;
     const cells = this.#when(t);
-    for (const [column, decimals] of sheet.decimals.entries()) cells.push(this.#format.cell(v[column], decimals));
+    const { decimals, values, written } = sheet;
+    for (let column = 0; column < decimals.length; column++) {
+      if (v[column] !== values[column]) written[column] = this.#format.cell(v[column], decimals[column]);
+      cells.push(written[column] ?? "");
+    }
+    sheet.values = v;
     sheet.unwritten += this.#format.line(cells);
   }
 

@@ -1,5 +1,6 @@
 import { zoneOffsetMinutes } from "../core/zone-offset.js";
 
+const MINUTE_MS = 60_000;
 const QUARTER_HOUR_MS = 900_000;
 
 /** Turns a journal's `t` into times of day. Nothing here depends on the zone or the language of this computer. */
@@ -8,6 +9,8 @@ export class RunTimes {
   readonly #zone: string;
   /** By quarter of an hour, which is as often as any zone's offset can change. */
   readonly #offsets = new Map<number, number>();
+  /** Every row of a CSV file has a time, and a Date for each would take a sixth of a render. */
+  #minute = { ms: Number.NaN, text: "" };
 
   constructor({ startedAt, timezone }: { startedAt: string; timezone: string }) {
     this.#startMs = Date.parse(startedAt);
@@ -16,12 +19,17 @@ export class RunTimes {
 
   /** "2026-03-01T09:30:00.000Z". */
   utc(t: number): string {
-    return new Date(this.#startMs + t).toISOString();
+    const epochMs = Math.trunc(this.#startMs + t);
+    const minuteMs = Math.floor(epochMs / MINUTE_MS) * MINUTE_MS;
+    if (minuteMs !== this.#minute.ms)
+      this.#minute = { ms: minuteMs, text: new Date(minuteMs).toISOString().slice(0, -7) };
+    const digits = String(100_000 + epochMs - minuteMs);
+    return `${this.#minute.text}${digits.slice(1, 3)}.${digits.slice(3)}Z`;
   }
 
   /** "2026-03-01 10:30:00", in the station's zone. */
   local(t: number): string {
-    return this.utc(t + this.#offsetMinutes(t) * 60_000)
+    return this.utc(t + this.#offsetMinutes(t) * MINUTE_MS)
       .slice(0, 19)
       .replace("T", " ");
   }
@@ -29,7 +37,7 @@ export class RunTimes {
   /** "UTC+01:00". */
   offset(t: number): string {
     const minutes = this.#offsetMinutes(t);
-    const clock = new Date(Math.abs(minutes) * 60_000).toISOString().slice(11, 16);
+    const clock = new Date(Math.abs(minutes) * MINUTE_MS).toISOString().slice(11, 16);
     return `UTC${minutes === 0 ? "" : `${minutes < 0 ? "−" : "+"}${clock}`}`;
   }
 

@@ -25,7 +25,7 @@ export function startRun(
       };
       cancellation.onCancel(() => reject(cancelledError()));
       const phase = { host, cancellation, fail };
-      const root = { idPrefix: "", positionPrefix: "", section: [], swept: new Map() };
+      const root = { idPrefix: "", positionPrefix: "", section: [], round: undefined, swept: new Map() };
       work({ ...root, run, phase, document, around, time }).then(resolve, fail);
     });
     return ended.finally(() => cancellation.cancel());

@@ -124,8 +124,8 @@ export class ChecksSummary {
 
 function toRow(check: CheckEvent, order: number): CheckRow {
   return {
-    ...check,
     order,
+    ...check,
     name: clip(check.name),
     section: check.section.map((name) => clip(name)),
     value: typeof check.value === "string" ? clip(check.value) : check.value,

@@ -143,10 +143,13 @@ export class DeviceSummary {
   }
 
   #drivesIn({ v }: ReadingEvent): Drive[] {
-    const drive = (value: unknown, unit: Drive["unit"]): Drive[] =>
-      typeof value === "number" ? [{ supply: this.info.name, value, unit, ramping: this.rampT !== undefined }] : [];
-    const voltage = drive(v[this.#at.voltage], "V");
-    return v[this.#at.mode] === "CC" ? [...voltage, ...drive(v[this.#at.current], "A")] : voltage;
+    const supply = this.info.name;
+    const ramping = this.rampT !== undefined;
+    const volts = v[this.#at.voltage];
+    const amps = v[this.#at.mode] === "CC" && v[this.#at.current];
+    const drives: Drive[] = typeof volts === "number" ? [{ supply, value: volts, unit: "V", ramping }] : [];
+    if (typeof amps === "number") drives.push({ supply, value: amps, unit: "A", ramping });
+    return drives;
   }
 
   talked({ requests, errors, retries }: LinkEvent): void {

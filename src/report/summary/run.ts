@@ -23,6 +23,7 @@ import { DeviceSummary } from "./device.js";
 import { MeasurementsSummary } from "./measurements.js";
 import { Spans } from "./spans.js";
 import { StepsSummary } from "./steps.js";
+import type { Drive } from "./stillness.js";
 import { TrendsSummary } from "./trends.js";
 
 const LONG_TEXT = 2000;
@@ -164,7 +165,8 @@ export class RunSummary {
   }
 
   #read(device: DeviceSummary, reading: ReadingEvent): void {
-    const drives = device.stillness.size > 0 ? this.devices.flatMap((each) => each.drives) : [];
+    const drives: Drive[] = [];
+    if (device.stillness.size > 0) for (const each of this.devices) for (const drive of each.drives) drives.push(drive);
     const changedT = device.read(reading, drives);
     if (changedT !== undefined) for (const each of this.devices) each.supplyChanged(changedT);
   }

@@ -30,7 +30,7 @@ export interface Drive {
   ramping: boolean;
 }
 
-interface Swing extends Drive {
+interface Swing extends Pick<Drive, "supply" | "unit"> {
   low: number;
   high: number;
   /** When it became large. */
@@ -45,7 +45,7 @@ interface Still {
   readingsInRamp: number;
   /** True if it had this value with no supply on. */
   unpowered?: boolean;
-  swings: Map<string, Swing>;
+  swings: Swing[];
 }
 
 /** Follows one channel of a sensor, and finds where it kept one value while a supply changed a lot. */
@@ -73,7 +73,7 @@ export class Stillness {
       this.#still = undefined;
       for (const { supply, value: level } of drives) if (level > 0) this.#follows.add(supply);
     }
-    this.#still ??= { value, fromT: t, t, readings: 0, readingsInRamp: 0, swings: new Map() };
+    this.#still ??= { value, fromT: t, t, readings: 0, readingsInRamp: 0, swings: [] };
     const still = this.#still;
     still.t = t;
     still.readings++;
@@ -81,13 +81,15 @@ export class Stillness {
     if (drives.some(({ ramping }) => ramping)) still.readingsInRamp++;
     // A voltage that has come up and then stays put is what a regulator is for.
     if (this.#follows.size > 0 && this.#channel.info.unit === "V") return;
-    for (const drive of drives) {
-      if (this.#follows.size > 0 && !this.#follows.has(drive.supply)) continue;
-      const key = `${drive.supply} ${drive.unit}`;
-      const swing = still.swings.get(key) ?? { ...drive, low: drive.value, high: drive.value };
-      still.swings.set(key, swing);
-      swing.low = Math.min(swing.low, drive.value);
-      swing.high = Math.max(swing.high, drive.value);
+    for (const { supply, unit, value: level } of drives) {
+      if (this.#follows.size > 0 && !this.#follows.has(supply)) continue;
+      const swing = still.swings.find((each) => each.supply === supply && each.unit === unit);
+      if (!swing) {
+        still.swings.push({ supply, unit, low: level, high: level });
+        continue;
+      }
+      swing.low = Math.min(swing.low, level);
+      swing.high = Math.max(swing.high, level);
       if (isLarge(swing, this.#hasMoved ? VERY_LARGE : LARGE)) swing.largeT ??= t;
     }
   }
@@ -107,12 +109,12 @@ export class Stillness {
     this.#hasMoved = true;
     if (this.#slow || still.readingsInRamp < LEAST_READINGS_IN_RAMP) return;
     if (Math.abs(still.value) <= NEAR_ZERO * 10 ** -this.#channel.info.decimals) return;
-    if ([...still.swings.values()].some((swing) => isLarge(swing, VERY_LARGE))) this.#earlier ??= this.#describe(still);
+    if (still.swings.some((swing) => isLarge(swing, VERY_LARGE))) this.#earlier ??= this.#describe(still);
   }
 
   #describe({ value, fromT, t, readings, unpowered, swings }: Still): string | undefined {
     const followsMs = FOLLOWS_MS[this.#slow ? "slow" : "quick"];
-    const swing = [...swings.values()].find(({ largeT = Infinity }) => t - largeT >= followsMs);
+    const swing = swings.find(({ largeT = Infinity }) => t - largeT >= followsMs);
     if (!swing || readings < LEAST_READINGS) return undefined;
     const { name, info } = this.#channel;
     if (info.unit === "V" && !unpowered && couldBeRegulated(value, swing)) return undefined;
