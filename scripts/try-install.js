@@ -67,7 +67,9 @@ function useCommand(folder, benchseq, installed) {
   passes("starter/plan.ts");
   run(join(folder, "starter"), process.execPath, TSC);
   for (const name of readdirSync(join(ROOT, "schemas"))) {
-    assert.ok(JSON.parse(readFileSync(join(folder, "starter/.benchseq", name), "utf8")).properties, name);
+    const schema = JSON.parse(readFileSync(join(folder, "starter/.benchseq", name), "utf8"));
+    const shapes = schema.oneOf ?? schema.anyOf ?? [schema];
+    assert.ok(shapes.length > 0 && shapes.every(({ properties }) => properties), name);
   }
 }
 
