@@ -1,4 +1,4 @@
-// `npm run perf`: every benchmark, or those that are named, one after the other. It needs Linux, socat, PostgreSQL and a quiet machine.
+// `npm run perf`: every benchmark, or those that are named, one after the other. It needs Linux, socat, PostgreSQL, Chromium and a quiet machine.
 import { cpus } from "node:os";
 
 const named = process.argv.slice(2);
