@@ -1,6 +1,7 @@
 import type { Clock } from "../core/clock.js";
 import { toHex } from "../protocol/request.js";
 import { EchoFilter } from "./echo.js";
+import { CutRepeat } from "./repeats.js";
 import { type LineSettings, restMs } from "./timing.js";
 import type { Connection, Listener, Transport } from "./transport.js";
 
@@ -30,6 +31,7 @@ function spell(bytes: Uint8Array): string {
 /** The connection under a bus. It can be opened again after a loss, and each time starts afresh. */
 export class Line {
   echo: EchoFilter;
+  readonly cutRepeat = new CutRepeat();
   readonly restMs: number;
   /** The end of the rest after the last frame. */
   freeAt: number;
@@ -46,6 +48,7 @@ export class Line {
     this.#listener = {
       data: (bytes) => {
         this.#unheard.timeouts = this.#unheard.ms = 0;
+        this.cutRepeat.hear(bytes);
         listener.data(bytes);
       },
       closed: (reason) => listener.closed(reason),

@@ -24,3 +24,27 @@ export class Repeats {
     return false;
   }
 }
+
+/** Follows a copy of the last line of text as it arrives. If a request cuts in, the copy's tail looks like a reply. */
+export class CutRepeat {
+  #frame: Uint8Array | undefined;
+  #heard = 0;
+
+  /** What is still to come of a copy that has begun. */
+  get tail(): Uint8Array | undefined {
+    return this.#heard > 0 ? this.#frame?.subarray(this.#heard) : undefined;
+  }
+
+  follow(frame: Uint8Array, heardSince: Uint8Array): void {
+    this.#frame = frame;
+    this.#heard = 0;
+    this.hear(heardSince);
+  }
+
+  hear(bytes: Uint8Array): void {
+    const frame = this.#frame;
+    if (!frame) return;
+    for (const byte of bytes)
+      this.#heard = (byte === frame[this.#heard] ? this.#heard + 1 : Number(byte === frame[0])) % frame.length;
+  }
+}

@@ -1,5 +1,5 @@
 import type { Clock, Timer } from "../core/clock.js";
-import type { Found, Request } from "../protocol/request.js";
+import { type Found, type Request, sameBytes } from "../protocol/request.js";
 import type { Job } from "./job.js";
 import type { Line } from "./line.js";
 
@@ -30,6 +30,8 @@ export class Transaction {
   readonly #deadline: number;
   #timer: Timer | undefined;
   #hasUnsure = false;
+  /** The rest of a line that began before this request left. */
+  #tail: Uint8Array | undefined;
 
   /** `request` is the job's own, or a probe that has to come first. */
   constructor(
@@ -43,6 +45,7 @@ export class Transaction {
     this.#line = line;
     this.#end = end;
     this.#deadline = deadline;
+    if (request.untagged && request.quietMs === undefined) this.#tail = line.cutRepeat.tail;
     this.#listenUntil(deadline, () => this.#timeOut());
   }
 
@@ -88,6 +91,12 @@ export class Transaction {
     const { job, request, received } = this;
     const { echo } = this.#line;
     const { found, is } = echo.find(request, received, now - this.sentAt < job.seat.quickestReplyMs / 2) ?? {};
+    if (found && this.#tail && sameBytes(received.subarray(found.start, found.end), this.#tail)) {
+      this.#tail = undefined;
+      this.#line.trace("<", received.subarray(0, found.end));
+      this.received = received.subarray(found.end);
+      return this.#search(now);
+    }
     if (found && is === "sure") return this.#judge(found, now);
     if (!found || this.#hasUnsure || (is === "unlikely" && !job.isOff)) return undefined;
     this.#hasUnsure = true;
@@ -118,6 +127,7 @@ export class Transaction {
     const frame = received.subarray(found.start, found.end);
     const answered: Ending = { is: "answered", found };
     seat.heard ||= "value" in found;
+    if (request.functionCode === 0) this.#line.cutRepeat.follow(frame, received.subarray(found.end));
     if ("value" in found || found.cause !== "busy") seat.answered(request, sentAt, cameAt, this.#line.restMs);
     if (!seat.lateReplies.owesNothing) seat.lateReplies.overhear(received.subarray(0, found.start), cameAt);
     if (!seat.lateReplies.answered(request, frame, cameAt)) return DOUBTFUL;

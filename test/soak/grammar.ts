@@ -48,7 +48,8 @@ const OPERATIONS = {
   },
   "delay bytes": {
     keeps: "whole",
-    make: (dice) => (frame) => Object.assign(frame, { cutAt: dice.between(1, 6), pauseMs: dice.between(1, 20) }),
+    make: (dice) => (frame) =>
+      Object.assign(frame, { cutShare: dice.between(1, 99) / 100, pauseMs: dice.between(1, 20) }),
   },
   "repeat the frame": { keeps: "whole", make: () => (frame) => frame.after.unshift(...frame.bytes) },
   "insert bytes": {

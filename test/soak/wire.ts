@@ -50,8 +50,9 @@ export function dirtyWire(clean, { clock, dice, faults, see, text }) {
     function pass(reply) {
       see.reply(reply);
       const frame = damaged([...reply]);
-      const { cutAt = 0, pauseMs = 0, delayMs = 0, overtakenMs = 0, repeatedMs } = frame;
+      const { cutShare = 0, pauseMs = 0, delayMs = 0, overtakenMs = 0, repeatedMs } = frame;
       const sent = frame.spared ?? [...frame.before, ...frame.bytes, ...frame.after];
+      const cutAt = Math.ceil(cutShare * (sent.length - 1));
       const at = Math.max(clock.now() + delayMs, freeAt);
       freeAt = at + pauseMs;
       deliver(sent.slice(0, cutAt), at + overtakenMs);

@@ -58,3 +58,26 @@ test('one damaged "1" does not confirm "off"', async () => {
   const { driver } = scripted("DL3021", { "*IDN?": IDENTITIES.DL3021[0], ":SOUR:INP:STAT?": inTurn("0", "1") });
   expect(await driver.readOutput(command())).toBe(true);
 });
+
+const LOAD = {
+  "*IDN?": IDENTITIES.DL3021[0],
+  ":MEAS:VOLT?": "12.500",
+  ":MEAS:CURR?": "2.000",
+  ":SOUR:FUNC?": "CC",
+  ":SOUR:CURR:LEV:IMM?": "3.000",
+  ":SOUR:INP:STAT?": "1",
+};
+
+test.each([
+  [":MEAS:VOLT?", 1],
+  ["*IDN?", -2],
+  [":SOUR:FUNC?", 1],
+])("the tail of a repeated reply to %s, which the next query cuts in two, is no reply", async (ask, cutAt) => {
+  const line = LOAD[ask];
+  const pieces = [
+    [30, `${line}\n${line.slice(0, cutAt)}`],
+    [45, `${line.slice(cutAt)}\n`],
+  ];
+  const { driver } = scripted("DL3021", { ...LOAD, [ask]: pieces });
+  expect(await driver.read(command())).toMatchObject({ voltage: 12.5, current: 2, currentSet: 3, mode: "CC" });
+});
