@@ -17,14 +17,15 @@ export class Witnesses {
   }
 
   /**
-   * Where no two in a row agree, it gives one that came twice. One that keeps changing, as a set point does in a ramp,
-   * gives the middle of its last three by `size`.
+   * Where no two in a row agree, it gives the earlier value if that came again, or else one that came twice. One that
+   * keeps changing, as a set point does in a ramp, gives the middle of its last three by `size`.
    */
   async steady<T>(
     key: string,
     read: () => Promise<T>,
     size: (value: T) => number = Number,
   ): Promise<{ value: T; agreed: boolean }> {
+    const earlier = this.#known.get(key);
     const seen: T[] = [];
     while (seen.length < MOST_READS) {
       const value = await read();
@@ -33,7 +34,8 @@ export class Witnesses {
       if (agreed) return { value, agreed };
       seen.push(value);
     }
-    const twice = seen.findLast((value, index) => seen.indexOf(value) < index);
+    const twice =
+      seen.find((value) => value === earlier) ?? seen.findLast((value, index) => seen.indexOf(value) < index);
     return { value: twice ?? (seen.slice(-3).sort((a, b) => size(a) - size(b))[1] as T), agreed: false };
   }
 }

@@ -28,6 +28,11 @@ test.each([
   expect(reading).toEqual({ voltage: 4.99, current: 0, power: 0, voltageSet: 5, currentSet: 0.5, output, mode });
 });
 
+test("a status that never comes twice running does not overrule the one that was believed", async () => {
+  const { driver } = korad({ "STATUS?": inTurn("\x51", "\x51", "\x11", "\x50", "\x51", "\x11") });
+  expect([await driver.readOutput(command()), await driver.readOutput(command())]).toEqual([true, true]);
+});
+
 test("a late value is neither the status nor the next value", async () => {
   const { driver, sent } = korad({ "VOUT1?": inTurn([[1250, "29.99"]], "04.99") });
   expect(await driver.read(command())).toMatchObject({ voltage: 4.99, current: 0, output: true });
