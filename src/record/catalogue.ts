@@ -46,10 +46,10 @@ export class Catalogue {
       try {
         const known = this.#sealed.get(folder);
         const final = known !== undefined || isSealed(folder);
-        const failures = this.#unsealed.get(folder) ?? new FailureCount(folder);
+        const failures = final ? undefined : (this.#unsealed.get(folder) ?? new FailureCount(folder));
         const entry = known ?? (await readEntry(folder, this.clock.wall(), failures));
-        if (final) sealed.set(folder, entry);
-        else unsealed.set(folder, failures);
+        if (failures) unsealed.set(folder, failures);
+        else sealed.set(folder, entry);
         listing.runs.push(entry);
       } catch (error) {
         listing.unreadable.push({ file: folder, message: messageOf(error) });

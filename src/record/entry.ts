@@ -80,7 +80,7 @@ export function hiddenFailures({ verdict, failedChecks }: RunEntry): string | fa
 }
 
 /** From result.json where that is sound, and else from the journal. Rejects if neither is. */
-export async function readEntry(folder: string, wallMs: number, failures: FailureCount): Promise<RunEntry> {
+export async function readEntry(folder: string, wallMs: number, failures?: FailureCount): Promise<RunEntry> {
   try {
     const path = join(folder, RESULT_FILE);
     if (lstatSync(path).isFile()) {
@@ -90,7 +90,8 @@ export async function readEntry(folder: string, wallMs: number, failures: Failur
   } catch {
     // The journal is the source of the result, and can stand in for it.
   }
-  return entryOf(folder, await readStart(folder), await readEnding(folder, wallMs), await failures.read());
+  const [start, ending] = [await readStart(folder), await readEnding(folder, wallMs)];
+  return entryOf(folder, start, ending, await (failures ?? new FailureCount(folder)).read());
 }
 
 /** Throws if the start lacks what every record has. */
