@@ -45,7 +45,7 @@ export class Transaction {
     this.#line = line;
     this.#end = end;
     this.#deadline = deadline;
-    if (request.untagged && request.quietMs === undefined) this.#tail = line.cutRepeat.tail;
+    if (request.quietMs === undefined) this.#tail = line.cutRepeat.tail;
     this.#listenUntil(deadline, () => this.#timeOut());
   }
 
@@ -91,7 +91,7 @@ export class Transaction {
     const { job, request, received } = this;
     const { echo } = this.#line;
     const { found, is } = echo.find(request, received, now - this.sentAt < job.seat.quickestReplyMs / 2) ?? {};
-    if (found && this.#tail && sameBytes(received.subarray(found.start, found.end), this.#tail)) {
+    if (found && this.#isInTail(found)) {
       this.#tail = undefined;
       this.#line.trace("<", received.subarray(0, found.end));
       this.received = received.subarray(found.end);
@@ -108,6 +108,15 @@ export class Transaction {
       echo.took(found, request, received);
       return this.#judge(found, now);
     });
+  }
+
+  #isInTail({ start, end }: Found<unknown>): boolean {
+    const tail = this.#tail;
+    return (
+      tail !== undefined &&
+      end - start <= tail.length &&
+      sameBytes(this.received.subarray(0, end).subarray(-tail.length), tail)
+    );
   }
 
   #timeOut(): Ending {

@@ -1,5 +1,5 @@
 // Lays faults between benchseq and a simulated line.
-import { forgeryIn } from "./forgery.js";
+import { addsDigits, forgeryIn } from "./forgery.js";
 
 /** Without a checksum, nothing protects against damage that changes several values in a row into other values. */
 const FORGERIES_APART = 12;
@@ -8,6 +8,7 @@ const FORGERIES_APART = 12;
 const OVERTAKEN_APART_MS = 9000;
 
 const isWholeIn = (sent, reply) => Buffer.from(sent).includes(Buffer.from(reply));
+const cutOf = ({ cutShare = 0 }, sent) => Math.ceil(cutShare * (sent.length - 1));
 
 /** `see` hears of each request as it is written, and of each reply as the unit sends it. */
 export function dirtyWire(clean, { clock, dice, faults, see, text }) {
@@ -34,7 +35,9 @@ export function dirtyWire(clean, { clock, dice, faults, see, text }) {
     const whole = { bytes: [...reply], request, before: [], after: [] };
     const frame = strike(whole, false);
     const sent = [...frame.before, ...frame.bytes, ...frame.after];
-    const forgery = forgeryIn(sent, [...reply], request, text);
+    const forgery = addsDigits(sent.slice(cutOf(frame, sent)), text)
+      ? "beyond"
+      : forgeryIn(sent, [...reply], request, text);
     if (forgery === "beyond" || (forgery === "value" && sinceForgery < FORGERIES_APART))
       return { ...frame, bytes: [], before: [], after: [], spared: reply };
     if (forgery === "value") sinceForgery = 0;
@@ -50,9 +53,9 @@ export function dirtyWire(clean, { clock, dice, faults, see, text }) {
     function pass(reply) {
       see.reply(reply);
       const frame = damaged([...reply]);
-      const { cutShare = 0, pauseMs = 0, delayMs = 0, overtakenMs = 0, repeatedMs } = frame;
+      const { pauseMs = 0, delayMs = 0, overtakenMs = 0, repeatedMs } = frame;
       const sent = frame.spared ?? [...frame.before, ...frame.bytes, ...frame.after];
-      const cutAt = Math.ceil(cutShare * (sent.length - 1));
+      const cutAt = cutOf(frame, sent);
       const at = Math.max(clock.now() + delayMs, freeAt);
       freeAt = at + pauseMs;
       deliver(sent.slice(0, cutAt), at + overtakenMs);

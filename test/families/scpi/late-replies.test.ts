@@ -81,3 +81,13 @@ test.each([
   const { driver } = scripted("DL3021", { ...LOAD, [ask]: pieces });
   expect(await driver.read(command())).toMatchObject({ voltage: 12.5, current: 2, currentSet: 3, mode: "CC" });
 });
+
+test("the tail of a repeated identity is not another name", async () => {
+  const line = LOAD["*IDN?"];
+  const cutAt = (at) => [
+    [30, `${line}\n${line.slice(0, at)}`],
+    [45, `${line.slice(at)}\n`],
+  ];
+  const { driver } = scripted("DL3021", { ...LOAD, "*IDN?": inTurn(...[1, 5, 9, 2, 7].map(cutAt)) });
+  expect(await driver.identify(command())).toMatchObject({ modelConfirmed: true });
+});
