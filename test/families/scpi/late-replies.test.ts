@@ -91,3 +91,17 @@ test("the tail of a repeated identity is not another name", async () => {
   const { driver } = scripted("DL3021", { ...LOAD, "*IDN?": inTurn(...[1, 5, 9, 2, 7].map(cutAt)) });
   expect(await driver.identify(command())).toMatchObject({ modelConfirmed: true });
 });
+
+test("a repeat that one other reply has overtaken is no reply", async () => {
+  const twice = [
+    [10, "3.000\n"],
+    [42, "3.000\n"],
+  ];
+  const { driver } = scripted("DL3021", {
+    ...LOAD,
+    ":SOUR:CURR:LEV:IMM?": inTurn("3.000", "3.000", twice, "3.000"),
+    ":SOUR:INP:STAT?": [[10, "1\n"]],
+    ":MEAS:VOLT?": [[28, "12.500\n"]],
+  });
+  for (let round = 0; round < 3; round++) expect(await driver.read(command())).toMatchObject({ voltage: 12.5 });
+});
