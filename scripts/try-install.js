@@ -60,7 +60,7 @@ function useCommand(folder, benchseq, installed) {
   passes("sequences/short.json", "--realtime");
 
   // Loads serialport's native binding, which no simulated run does.
-  run(installed, process.execPath, "--eval", 'require("serialport")');
+  run(installed, process.execPath, "--eval", 'require("@serialport/bindings-cpp")');
 
   run(folder, benchseq, "init", "starter");
   passes("starter/plan.json");

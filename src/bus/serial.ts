@@ -8,7 +8,7 @@ import { OPEN_LIMIT_MS, SlowOpens } from "./slow-open.js";
 import type { LineSettings } from "./timing.js";
 import type { Connection, Listener, Transport } from "./transport.js";
 
-type Binding = typeof import("serialport").SerialPort.binding;
+type Binding = ReturnType<typeof import("@serialport/bindings-cpp").autoDetect>;
 type Port = Awaited<ReturnType<Binding["open"]>>;
 type UnixPort = Extract<Port, { poller: unknown }>;
 
@@ -23,8 +23,10 @@ const OUT_OF_REACH =
 
 /** serialport's native binding. Its stream would queue writes, which could then go out after a reconnect. */
 export function serialBinding(): Binding {
-  const serialport: typeof import("serialport") = createRequire(import.meta.url)("serialport");
-  return serialport.SerialPort.binding;
+  const bindings: typeof import("@serialport/bindings-cpp") = createRequire(import.meta.url)(
+    "@serialport/bindings-cpp",
+  );
+  return bindings.autoDetect();
 }
 
 const opens = new SlowOpens<Port>(realClock);

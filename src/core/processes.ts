@@ -1,5 +1,6 @@
 // What Linux tells of other processes. Elsewhere, and of those that it hides, these functions find nothing.
 import { readdirSync, readFileSync, readlinkSync, realpathSync, statSync } from "node:fs";
+import { readFile } from "node:fs/promises";
 import { setImmediate as nextTurn } from "node:timers/promises";
 
 /** A process may end, or be another user's, at any step. */
@@ -43,14 +44,19 @@ export function listensAnywhere(name: string): boolean {
   return [...tables.values()].some((table) => listening.test(text(table)));
 }
 
+/** The kernel takes tens of milliseconds over it. */
+export function readLockTable(): Promise<string> {
+  return ifTold(() => readFile("/proc/locks", "utf8").catch(() => "")) ?? Promise.resolve("");
+}
+
 /** The other process that has an flock on `path`, in words. */
-export function lockerOf(path: string): string | undefined {
+export function lockerOf(path: string, lockTable = text("/proc/locks")): string | undefined {
   const file = ifTold(() => statSync(path, { bigint: true }));
   if (!file) return undefined;
   const hex = (part: bigint): string => part.toString(16).padStart(2, "0");
   const [major, minor] = [(file.dev >> 8n) & 0xfffn, (file.dev & 0xffn) | ((file.dev >> 12n) & 0xfff00n)];
   const held = new RegExp(`^\\d+: FLOCK +\\w+ +\\w+ +(\\d+) ${hex(major)}:${hex(minor)}:${file.ino} `, "m");
-  const pid = held.exec(text("/proc/locks"))?.[1];
+  const pid = held.exec(lockTable)?.[1];
   return pid === undefined || Number(pid) === process.pid ? undefined : describe(pid);
 }
 

@@ -87,7 +87,7 @@ describe.skipIf(process.platform !== "linux").concurrent("a terminal program", (
   test("that locks the port is named", async (context) => {
     need(context, "socat");
     const bench = await realBench(context);
-    const opens = `await (await import("serialport")).SerialPort.binding.open({ path: process.argv[1], baudRate: 9600 });`;
+    const opens = `await (await import("@serialport/bindings-cpp")).autoDetect().open({ path: process.argv[1], baudRate: 9600 });`;
     const program = `process.title = "terminal"; ${opens} console.log("open"); setInterval(() => {}, 1000);`;
     const args = ["--input-type=module", "--eval", program, bench.wire.near];
     const terminal = start(process.execPath, args, { cwd: ROOT }, context.onTestFinished);
