@@ -1,7 +1,7 @@
 import { realpathSync } from "node:fs";
 import { BenchseqError } from "../core/errors.js";
 import { type Lock, tryLock } from "../core/lock.js";
-import { lockerOf, readLockTable } from "../core/processes.js";
+import { lockerOf } from "../core/processes.js";
 import { isGateway } from "./tcp.js";
 import type { Transport } from "./transport.js";
 
@@ -54,7 +54,7 @@ export async function lockPort(port: string, holder: string): Promise<PortLock> 
     return new BenchseqError(code, `${port} is in use by ${by}. Wait for that to end, or stop it.`);
   }
 
-  const lockTable = readLockTable();
+  const earlierLocker = lockerOf(port);
   const name = await take(port, "PORT_BUSY");
   let node: { key: string; lock: Lock } | undefined;
 
@@ -74,7 +74,7 @@ export async function lockPort(port: string, holder: string): Promise<PortLock> 
     await follow("PORT_BUSY");
     // A terminal program locks the device itself, as does a benchseq that shares no folder with this one.
     // One that was there at the start may have gone since.
-    const locker = lockerOf(port, await lockTable) && lockerOf(port);
+    const locker = (await earlierLocker) && (await lockerOf(port));
     if (locker) throw inUse("PORT_BUSY", locker);
   } catch (error) {
     await release();

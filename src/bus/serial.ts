@@ -37,8 +37,8 @@ export function serialTransport(path: string, line: LineSettings): Transport {
     const key = [path, line.baud, line.dataBits, line.parity, line.stopBits, nodeOf(path)].join();
     const port = await opens
       .open(key, waitMs, () => openPort(serialBinding(), path, line))
-      .catch((error) => {
-        throw cannotOpen(path, messageOf(error));
+      .catch(async (error) => {
+        throw await cannotOpen(path, messageOf(error));
       });
     if (!port) {
       throw new BenchseqError("LINK", `${path} does not open: the system keeps benchseq waiting. ${OUT_OF_REACH}`);
@@ -66,7 +66,7 @@ function nodeOf(path: string): number | undefined {
   }
 }
 
-function cannotOpen(path: string, cause: string): BenchseqError {
+async function cannotOpen(path: string, cause: string): Promise<BenchseqError> {
   if (/no such file|not found/i.test(cause)) {
     const advice =
       "Plug the adapter in, or correct the bench file: `benchseq ports` lists the ports. To try a plan without hardware, add --sim.";
@@ -77,7 +77,7 @@ function cannotOpen(path: string, cause: string): BenchseqError {
     return new BenchseqError("LINK", `You have no permission to open ${path}. ${advice}`);
   }
   if (/lock port|busy|access denied/i.test(cause)) {
-    const holder = lockerOf(path);
+    const holder = await lockerOf(path);
     const advice = holder
       ? `Close ${holder}.`
       : "Close that program: a terminal, a vendor's tool, ModemManager and a benchseq in a container are the usual ones.";

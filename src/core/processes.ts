@@ -44,19 +44,14 @@ export function listensAnywhere(name: string): boolean {
   return [...tables.values()].some((table) => listening.test(text(table)));
 }
 
-/** The kernel takes tens of milliseconds over it. */
-export function readLockTable(): Promise<string> {
-  return ifTold(() => readFile("/proc/locks", "utf8").catch(() => "")) ?? Promise.resolve("");
-}
-
-/** The other process that has an flock on `path`, in words. */
-export function lockerOf(path: string, lockTable = text("/proc/locks")): string | undefined {
+/** The other process that has an flock on `path`, in words. The kernel may take tens of milliseconds to tell. */
+export async function lockerOf(path: string): Promise<string | undefined> {
   const file = ifTold(() => statSync(path, { bigint: true }));
   if (!file) return undefined;
   const hex = (part: bigint): string => part.toString(16).padStart(2, "0");
   const [major, minor] = [(file.dev >> 8n) & 0xfffn, (file.dev & 0xffn) | ((file.dev >> 12n) & 0xfff00n)];
   const held = new RegExp(`^\\d+: FLOCK +\\w+ +\\w+ +(\\d+) ${hex(major)}:${hex(minor)}:${file.ino} `, "m");
-  const pid = held.exec(lockTable)?.[1];
+  const pid = held.exec(await readFile("/proc/locks", "utf8").catch(() => ""))?.[1];
   return pid === undefined || Number(pid) === process.pid ? undefined : describe(pid);
 }
 
