@@ -26,9 +26,14 @@ const importOf = (target) => `import "../${target.replace(/ts$/, "js")}";`;
 const targetsOf = (folder) => TARGETS.filter((target) => !target.startsWith(`${folder}/`));
 
 const MISTAKES = {
-  "protocol/port.ts": ['import "node:net";', 'import "@serialport/bindings-cpp";', 'import "../core/real-clock.js";'],
+  "protocol/port.ts": [
+    'import "node:net";',
+    'import "serialport";',
+    'import "@serialport/bindings-cpp";',
+    'import "../core/real-clock.js";',
+  ],
   "engine/files.ts": ['import "node:fs";', 'import "node:fs/promises";', 'import "node:readline";'],
-  "instruments/files.ts": ['import "node:fs";', 'import "@serialport/bindings-cpp";'],
+  "instruments/files.ts": ['import "node:fs";', 'import "serialport";', 'import "@serialport/bindings-cpp";'],
   "bus/other-forms.ts": ['export type { A } from "../plan/any.js";', 'await import("../plan/any.js");'],
   "plan/deep/down.ts": ['import "../../bus/any.js";', 'import "../../index.js";'],
   "core/hen.ts": ['import "./egg.js";'],
