@@ -68,27 +68,24 @@ const LOAD = {
   ":SOUR:INP:STAT?": "1",
 };
 
+/** The reply to `ask`, and a repeat of it that pauses after `at` characters. */
+const repeatCut = (ask, at) => [
+  [30, `${LOAD[ask]}\n${LOAD[ask].slice(0, at)}`],
+  [45, `${LOAD[ask].slice(at)}\n`],
+];
+
 test.each([
   [":MEAS:VOLT?", 1],
   ["*IDN?", -2],
   [":SOUR:FUNC?", 1],
 ])("the tail of a repeated reply to %s, which the next query cuts in two, is no reply", async (ask, cutAt) => {
-  const line = LOAD[ask];
-  const pieces = [
-    [30, `${line}\n${line.slice(0, cutAt)}`],
-    [45, `${line.slice(cutAt)}\n`],
-  ];
-  const { driver } = scripted("DL3021", { ...LOAD, [ask]: pieces });
+  const { driver } = scripted("DL3021", { ...LOAD, [ask]: repeatCut(ask, cutAt) });
   expect(await driver.read(command())).toMatchObject({ voltage: 12.5, current: 2, currentSet: 3, mode: "CC" });
 });
 
 test("the tail of a repeated identity is not another name", async () => {
-  const line = LOAD["*IDN?"];
-  const cutAt = (at) => [
-    [30, `${line}\n${line.slice(0, at)}`],
-    [45, `${line.slice(at)}\n`],
-  ];
-  const { driver } = scripted("DL3021", { ...LOAD, "*IDN?": inTurn(...[1, 5, 9, 2, 7].map(cutAt)) });
+  const replies = [1, 5, 9, 2, 7].map((at) => repeatCut("*IDN?", at));
+  const { driver } = scripted("DL3021", { ...LOAD, "*IDN?": inTurn(...replies) });
   expect(await driver.identify(command())).toMatchObject({ modelConfirmed: true });
 });
 
